@@ -1,0 +1,1 @@
+"""Exact numbers, polynomials in ε, and sparse linear algebra."""

@@ -1,0 +1,1 @@
+"""Solutions and their checker, which trusts no solver and no reduction."""

@@ -1,0 +1,112 @@
+"""A solution: a strategy profile, with the certificate from which it follows."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import ClassVar
+
+from gmpy2 import mpq
+
+from circuitc.algebra.rationals import Number, fraction
+from circuitc.display import Displayed
+from circuitc.errors import NotVerifiedError
+from circuitc.games.concepts import Concept
+from circuitc.games.sequence_form import SequenceForm, evaluate
+from circuitc.games.treeplex import ROOT
+
+Behaviour = Sequence[Sequence[Sequence[mpq]]]
+"""A probability for each player, information set and action."""
+
+
+class Certificate(ABC):
+    """Evidence that a profile is an equilibrium, which exact arithmetic can check without searching."""
+
+    kind: ClassVar[str]
+    exact: ClassVar[bool] = True
+
+    @abstractmethod
+    def check(self, form: SequenceForm, concept: Concept) -> None:
+        """Raise `NotVerifiedError`, with the reason, unless this certifies an equilibrium."""
+
+    @abstractmethod
+    def behaviour(self, form: SequenceForm) -> Behaviour:
+        """The profile that a checked certificate stands for."""
+
+    def uncovered(self, form: SequenceForm, player: int) -> Container[int]:
+        """The player's information sets about which the certificate says nothing."""
+        return ()
+
+    @property
+    def leeway(self) -> Fraction:
+        """How far a reported probability may lie from `behaviour`."""
+        return Fraction(0)
+
+
+@dataclass(frozen=True)
+class InfosetStrategy:
+    label: str
+    actions: tuple[str, ...]
+    probabilities: tuple[Fraction, ...]
+    certified: bool = True
+
+
+@dataclass(frozen=True)
+class PlayerStrategy:
+    name: str
+    payoff: Fraction
+    infosets: tuple[InfosetStrategy, ...]
+
+
+@dataclass(frozen=True)
+class Solution(Displayed):
+    concept: str
+    exact: bool
+    players: tuple[PlayerStrategy, ...]
+    certificate: Certificate = field(repr=False)
+    method: str = ""
+    limit: Solution | None = None
+    """Beside a profile decoded at a given ε: its exact limit, where that ε was small enough."""
+
+    @property
+    def payoffs(self) -> tuple[Fraction, ...]:
+        return tuple(player.payoff for player in self.players)
+
+
+def strategies(
+    form: SequenceForm, behaviour: Behaviour, certificate: Certificate
+) -> tuple[PlayerStrategy, ...]:
+    """The profile in the game's own names, with its expected payoffs."""
+    plans = [treeplex.realization_plan(own) for treeplex, own in zip(form.treeplexes, behaviour)]
+    players = []
+    for player, name in enumerate(form.game.players):
+        uncovered = certificate.uncovered(form, player)
+        infosets = (
+            InfosetStrategy(infoset.label, infoset.actions, tuple(map(fraction, mix)), index not in uncovered)
+            for index, (infoset, mix) in enumerate(zip(form.game.infosets[player], behaviour[player]))
+        )
+        players.append(PlayerStrategy(name, fraction(evaluate(form.payoffs[player], plans)), tuple(infosets)))
+    return tuple(players)
+
+
+def certified(form: SequenceForm, concept: Concept, certificate: Certificate, method: str) -> Solution:
+    """Check the certificate, and read the solution off it. Every solver's answer leaves through here."""
+    certificate.check(form, concept)
+    players = strategies(form, certificate.behaviour(form), certificate)
+    return Solution(concept.name, certificate.exact, players, certificate, method)
+
+
+def check_plans(form: SequenceForm, plans: Sequence[Sequence[Number]], fully_mixed: bool) -> None:
+    """Each plan meets its flow equations and is non-negative, or positive if `fully_mixed`."""
+    sizes = [treeplex.size for treeplex in form.treeplexes]
+    if (found := [len(plan) for plan in plans]) != sizes:
+        raise NotVerifiedError(f"the certificate's plans have {found} sequences, and the game has {sizes}")
+    for player, (treeplex, plan) in enumerate(zip(form.treeplexes, plans)):
+        for sequence, mass in enumerate(plan):
+            if not mass > 0 and (fully_mixed or sequence == ROOT or mass < 0):
+                raise NotVerifiedError(f"the probability of {form.names[player][sequence]} is not positive")
+        for infoset, (parent, actions) in enumerate(treeplex.infosets):
+            if sum((plan[action] for action in actions), -plan[parent]):
+                raise NotVerifiedError(f"the flow equation fails at {form.game.describe(player, infoset)}")

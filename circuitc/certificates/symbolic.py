@@ -1,0 +1,89 @@
+"""Certificates that give the trembles as polynomials in ε.
+
+Deciding whether a bare profile is proper is NP-hard. With the trembles it is a matter of comparing
+polynomials: a sequence of greater regret must vanish to a higher order. The plans are then
+`Cε`-sequentially proper for a constant `C` and all small ε, so their limit is a proper equilibrium.
+A plan's root need not be 1: scaling a plan changes no comparison.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from gmpy2 import mpq
+
+from circuitc.algebra.polynomials import Polynomial, limit_of_ratio
+from circuitc.algebra.rationals import Number
+from circuitc.certificates.solution import Behaviour, Certificate, check_plans
+from circuitc.errors import NotVerifiedError
+from circuitc.games.concepts import Concept, Trembles
+from circuitc.games.sequence_form import SequenceForm
+from circuitc.games.treeplex import ROOT, Treeplex
+
+
+@dataclass(frozen=True)
+class SymbolicCertificate(Certificate):
+    kind = "symbolic"
+
+    plans: Sequence[Sequence[Polynomial]]
+
+    def check(self, form: SequenceForm, concept: Concept) -> None:
+        check_plans(form, self.plans, fully_mixed=concept.trembles is not Trembles.NONE)
+        for player, (treeplex, plan) in enumerate(zip(form.treeplexes, self.plans)):
+            if concept.trembles is Trembles.NONE:
+                violation = self._mistake_in_the_limit(form, player)
+            elif concept.trembles is Trembles.EVERYONE:
+                violation = _agent_mistake(treeplex, plan, form.utility(player, self.plans))
+            else:
+                rank, order = ranks(form.regrets(player, self.plans)), [mass.order for mass in plan]
+                pairs = concept.pairs(treeplex)
+                violation = next(
+                    ((s, t) for s, t in pairs if rank[s] > rank[t] and order[s] <= order[t]), None
+                )
+            if violation:
+                worse, better = (form.names[player][sequence] for sequence in violation)
+                better = "a best reply" if violation[1] == ROOT else better
+                raise NotVerifiedError(
+                    f"not {concept.name}: {worse} is worse than {better}, but not rarer as ε → 0"
+                )
+
+    def behaviour(self, form: SequenceForm) -> Behaviour:
+        """The limit at every information set. Where a plan is identically zero, all actions are alike."""
+        return [
+            [
+                [
+                    limit_of_ratio(plan[a], plan[parent]) if plan[parent] else mpq(1, len(actions))
+                    for a in actions
+                ]
+                for parent, actions in treeplex.infosets
+            ]
+            for treeplex, plan in zip(form.treeplexes, self.plans)
+        ]
+
+    def _mistake_in_the_limit(self, form: SequenceForm, player: int) -> tuple[int, int] | None:
+        limits = [[limit_of_ratio(mass, plan[ROOT]) for mass in plan] for plan in self.plans]
+        regrets = form.regrets(player, limits)
+        return next(((s, ROOT) for s, mass in enumerate(limits[player]) if mass and regrets[s]), None)
+
+
+def ranks(values: Sequence[Number]) -> list[int]:
+    """For each value, how many distinct values lie below it."""
+    rank = [0] * len(values)
+    rising = sorted(range(len(values)), key=values.__getitem__)
+    for place, (_, equals) in enumerate(groupby(rising, key=values.__getitem__)):
+        for index in equals:
+            rank[index] = place
+    return rank
+
+
+def _agent_mistake(
+    treeplex: Treeplex, plan: Sequence[Polynomial], utility: Sequence[Polynomial]
+) -> tuple[int, int] | None:
+    """An action played in the limit though a sibling is better, given the player's own later trembles."""
+    earned = treeplex.subtree_sums([mass * payoff for mass, payoff in zip(plan, utility)])
+    for parent, actions in treeplex.infosets:
+        for action in (a for a in actions if plan[a].order == plan[parent].order):
+            for sibling in actions:
+                if earned[action] * plan[sibling] < earned[sibling] * plan[action]:
+                    return action, sibling
+    return None

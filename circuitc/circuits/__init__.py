@@ -1,0 +1,1 @@
+"""Arithmetic circuits in flat arrays: building, evaluating and analysing them."""

@@ -1,0 +1,1 @@
+"""The pipeline as pictures and prose."""

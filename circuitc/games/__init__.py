@@ -1,0 +1,1 @@
+"""Games as immutable data: trees, their sequence form, and the solution concepts."""

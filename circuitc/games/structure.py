@@ -1,0 +1,94 @@
+"""Which special class a game falls in, judged by its expected payoffs and not by how it is written.
+
+Different tensors can be one function, since the plans obey the flow equations. Solving those for
+one action at each information set leaves free variables, in which every function has one spelling.
+"""
+
+import random
+from collections.abc import Sequence
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from circuitc.algebra.rationals import ONE
+from circuitc.games.sequence_form import Profile, SequenceForm, Tensor, collect, evaluate
+from circuitc.games.treeplex import ROOT, Treeplex
+from circuitc.limits import require
+
+
+def _in_free_sequences(treeplex: Treeplex) -> list[list[tuple[int, mpq]]]:
+    """Each sequence as a sum over free ones. Solving for the lightest action keeps the sums short."""
+    weights = treeplex.subtree_sums([1] * treeplex.size)
+    forms = [[(sequence, ONE)] for sequence in range(treeplex.size)]
+    for parent, actions in treeplex.infosets:
+        solved = min(actions, key=weights.__getitem__)
+        forms[solved] = forms[parent] + [(action, -ONE) for action in actions if action != solved]
+    return forms
+
+
+def canonical(form: SequenceForm, tensor: Tensor) -> Tensor:
+    """The one spelling of the function: it is zero on all plans exactly when this is empty."""
+    for player, treeplex in enumerate(form.treeplexes):
+        forms = _in_free_sequences(treeplex)
+        require("entries", sum(len(forms[profile[player]]) for profile in tensor), "classifying this game")
+        tensor = collect(
+            ((*profile[:player], free, *profile[player + 1 :]), value * sign)
+            for profile, value in tensor.items()
+            for free, sign in forms[profile[player]]
+        )
+    return tensor
+
+
+def movers(profile: Profile) -> list[int]:
+    """The players whose plans a term depends on."""
+    return [player for player, sequence in enumerate(profile) if sequence != ROOT]
+
+
+def sample_plans(form: SequenceForm, seed: int) -> list[list[mpq]]:
+    """Arbitrary solutions of the flow equations, on which a false identity almost surely fails."""
+    draw = random.Random(seed)
+    plans = []
+    for treeplex in form.treeplexes:
+        plan = [ONE]
+        for parent, actions in treeplex.infosets:
+            free = [mpq(draw.getrandbits(16)) for _ in actions[1:]]
+            plan += [plan[parent] - sum(free), *free]
+        plans.append(plan)
+    return plans
+
+
+def constant_sum(form: SequenceForm) -> mpq | None:
+    """The sum of the expected payoffs, if no strategy changes it."""
+    total = collect(term for payoff in form.payoffs for term in payoff.items())
+    value = evaluate(total, sample_plans(form, 0))
+    if value != evaluate(total, sample_plans(form, 1)) or any(map(movers, canonical(form, total))):
+        return None
+    return value
+
+
+class Interactions:
+    """How many opponents at once each player's incentives depend on."""
+
+    def __init__(self, form: SequenceForm) -> None:
+        self._form = form
+
+    @cached_property
+    def payoffs(self) -> Sequence[Tensor]:
+        """Payoffs that give the game's regrets. In a polymatrix game each term has at most two movers."""
+        return [
+            payoff
+            if all(len(movers(profile)) <= 2 for profile in payoff)
+            else {at: value for at, value in canonical(self._form, payoff).items() if at[player] != ROOT}
+            for player, payoff in enumerate(self._form.payoffs)
+        ]
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """Why the game is not polymatrix, or `None` if it is."""
+        names = self._form.names
+        for player, payoff in enumerate(self.payoffs):
+            for profile in payoff:
+                if len(involved := movers(profile)) > 2:
+                    product = " × ".join(names[mover][profile[mover]] for mover in involved)
+                    return f"{names[player][ROOT]}'s payoff multiplies {len(involved)} strategies: {product}"
+        return None

@@ -1,0 +1,89 @@
+"""A finite game as a tree. Tables, Bayesian games and polymatrix games are trees as well."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from circuitc.display import Displayed
+from circuitc.errors import Position, Source
+
+
+@dataclass(frozen=True, slots=True)
+class Infoset:
+    """An information set: the points that a player cannot tell apart. Labels may be empty or repeat."""
+
+    label: str
+    actions: tuple[str, ...]
+    position: Position | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    player: int
+    infoset: int
+    label: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Chance:
+    actions: tuple[str, ...]
+    probabilities: tuple[Fraction, ...]
+    label: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Terminal:
+    payoffs: tuple[Fraction, ...]
+    label: str = ""
+    outcome: str = ""
+
+
+Node = Move | Chance | Terminal
+
+
+@dataclass(frozen=True, repr=False)
+class Game(Displayed):
+    """An immutable game. Get one from `load`, `from_arrays` or a `GameBuilder`.
+
+    `nodes` lists the tree depth first. A node's number of actions fixes the shape, so nodes hold no
+    links and equal ones may be one object. Each player's `infosets` stand in order of first appearance.
+    """
+
+    title: str
+    players: tuple[str, ...]
+    infosets: tuple[tuple[Infoset, ...], ...]
+    nodes: tuple[Node, ...]
+    comment: str = field(default="", compare=False)
+    source: Source | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Game {self.title!r}: {len(self.players)} players, {len(self.nodes):,} nodes>"
+
+    def actions(self, node: Node) -> tuple[str, ...]:
+        if isinstance(node, Move):
+            return self.infosets[node.player][node.infoset].actions
+        return node.actions if isinstance(node, Chance) else ()
+
+    @cached_property
+    def ends(self) -> tuple[int, ...]:
+        """For each node, the index just past its subtree."""
+        ends = [0] * len(self.nodes)
+        for index in reversed(range(len(self.nodes))):
+            end = index + 1
+            for _ in self.actions(self.nodes[index]):
+                end = ends[end]
+            ends[index] = end
+        return tuple(ends)
+
+    def children(self, index: int) -> Iterator[int]:
+        child = index + 1
+        while child < self.ends[index]:
+            yield child
+            child = self.ends[child]
+
+    def describe(self, player: int, infoset: int) -> str:
+        """An information set, named for a message."""
+        label = self.infosets[player][infoset].label
+        name = f'{infoset + 1} ("{label}")' if label else str(infoset + 1)
+        return f'information set {name} of player "{self.players[player]}"'

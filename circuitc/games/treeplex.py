@@ -1,0 +1,86 @@
+"""One player's tree-form decision problem, and the linear passes over it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from circuitc.algebra.rationals import ONE, Number
+
+ROOT = 0
+
+
+@dataclass(frozen=True)
+class Treeplex:
+    """Sequence 0 is the root, and each information set's actions are the next run of sequences.
+
+    An information set stands after the one that holds its parent, so a forward loop runs top-down.
+    """
+
+    parents: tuple[int, ...]
+    """For each information set, the sequence that leads to it."""
+    actions: tuple[range, ...]
+    """For each information set, its sequences."""
+
+    @property
+    def size(self) -> int:
+        """The number of sequences, the root included."""
+        return self.actions[-1].stop if self.actions else 1
+
+    @cached_property
+    def infosets(self) -> tuple[tuple[int, range], ...]:
+        """Each information set as its parent and its actions."""
+        return tuple(zip(self.parents, self.actions))
+
+    @cached_property
+    def infoset_of(self) -> tuple[int, ...]:
+        """For each sequence, the information set of its last action; -1 for the root."""
+        return (-1, *(infoset for infoset, actions in enumerate(self.actions) for _ in actions))
+
+    @cached_property
+    def below(self) -> tuple[tuple[int, ...], ...]:
+        """For each sequence, the information sets directly below it."""
+        below: list[list[int]] = [[] for _ in range(self.size)]
+        for infoset, parent in enumerate(self.parents):
+            below[parent].append(infoset)
+        return tuple(map(tuple, below))
+
+    @cached_property
+    def leaves(self) -> tuple[int, ...]:
+        """The actions with no information set below them."""
+        return tuple(sequence for sequence in range(1, self.size) if not self.below[sequence])
+
+    def subtree_sums(self, weights: Sequence[Number]) -> list[Number]:
+        """For each sequence, the total weight at or below it."""
+        sums = list(weights)
+        for parent, actions in reversed(self.infosets):
+            for action in actions:
+                sums[parent] += sums[action]
+        return sums
+
+    def values(self, utility: Sequence[Number]) -> tuple[list[Number], list[Number]]:
+        """`Q` of each sequence and `V` of each information set: the most to be had from there on."""
+        sequence_values, infoset_values = list(utility), []
+        for parent, actions in reversed(self.infosets):
+            best = max(sequence_values[actions.start : actions.stop])
+            infoset_values.append(best)
+            sequence_values[parent] += best
+        return sequence_values, infoset_values[::-1]
+
+    def regrets(self, utility: Sequence[Number]) -> list[Number]:
+        """For each sequence, what the best strategy through it loses against the best of all."""
+        sequence_values, infoset_values = self.values(utility)
+        regrets = [utility[ROOT] * 0]
+        for (parent, actions), best in zip(self.infosets, infoset_values):
+            ceiling = regrets[parent] + best
+            regrets.extend(ceiling - sequence_values[action] for action in actions)
+        return regrets
+
+    def realization_plan(self, behaviour: Sequence[Sequence[mpq]]) -> list[mpq]:
+        """The probability of each sequence, from the probabilities at each information set."""
+        plan = [ONE]
+        for parent, probabilities in zip(self.parents, behaviour):
+            reach = plan[parent]
+            plan.extend(reach * probability for probability in probabilities)
+        return plan

@@ -1,0 +1,1 @@
+"""The search problems that games reduce to."""

@@ -1,0 +1,1 @@
+"""The claims about a reduction that z3 proves or refutes."""

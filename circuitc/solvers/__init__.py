@@ -1,0 +1,1 @@
+"""The methods that find equilibria and fixed points, one to a file."""
