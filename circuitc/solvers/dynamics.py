@@ -1,0 +1,54 @@
+"""Best-response dynamics among the vertices of the perturbed polytopes, for any number of players.
+
+Where they come to rest, the vertices' plans are polynomials in ε that certify the limit exactly. In a
+potential game they always do, since each move raises the potential (Zhang et al., the PLS case of the
+main theorem). In other games they may cycle, and are worth a short try.
+"""
+
+import random
+
+from circuitc.algebra.polynomials import EPS
+from circuitc.certificates.solution import Solution, certified
+from circuitc.certificates.symbolic import SymbolicCertificate
+from circuitc.games.concepts import Concept
+from circuitc.games.potential import potential
+from circuitc.games.proper_response import Vertex
+from circuitc.games.restricted import RestrictedGame, Vertices
+from circuitc.games.sequence_form import SequenceForm
+
+ROUNDS = 40
+"""How many moves each player gets, on average, in a game that has no potential."""
+
+
+def solve(
+    form: SequenceForm, concept: Concept, *, seed: int | None = None, start: Vertices | None = None
+) -> Solution | None:
+    """An exact equilibrium, or `None` if the game has no potential and the dynamics do not soon end.
+
+    They set out from `start`, else from vertices drawn by `seed`, else from the first actions.
+    """
+    game = RestrictedGame(form, concept.trembles)
+    rest = settle(game, start or (game.start if seed is None else _random_start(form, seed)))
+    if rest is None:
+        return None
+    return certified(form, concept, SymbolicCertificate(game.plans(rest, EPS)), "dynamics")
+
+
+def settle(game: RestrictedGame, start: Vertices) -> Vertices | None:
+    """The equilibrium that the dynamics reach, if they do."""
+    budget = ROUNDS * len(start)
+    vertices, seen = start, {start}
+    for moves, vertices in enumerate(game.improvements(start), 1):
+        if vertices in seen or (moves == budget and potential(game.form) is None):
+            return None
+        if moves < budget:
+            seen.add(vertices)
+    return vertices
+
+
+def _random_start(form: SequenceForm, seed: int) -> Vertices:
+    draw = random.Random(seed)
+    return tuple(
+        Vertex(tuple(draw.sample(own.leaves, len(own.leaves))), tuple(map(draw.choice, own.actions)))
+        for own in form.treeplexes
+    )
