@@ -41,7 +41,7 @@ def pure_strategies(treeplex: Treeplex) -> Iterator[tuple[int, ...]]:
 
 def normal_form(game: Game) -> NormalForm:
     """Strategies are named by their actions. A game that is a table already keeps its outcomes' names."""
-    if _is_table(game):
+    if is_table(game):
         leaves = [node for node in game.nodes if isinstance(node, Terminal)]
         return NormalForm([own[0].actions for own in game.infosets], leaves)
     form = sequence_form(game)
@@ -56,7 +56,7 @@ def normal_form(game: Game) -> NormalForm:
     return NormalForm(names, _cells(form, strategies))
 
 
-def _is_table(game: Game) -> bool:
+def is_table(game: Game) -> bool:
     """Whether the players move once each, in turn and unseen."""
     if any(len(own) != 1 for own in game.infosets):
         return False
