@@ -74,13 +74,17 @@ class Interactions:
 
     @cached_property
     def payoffs(self) -> Sequence[Tensor]:
-        """Payoffs that give the game's regrets. In a polymatrix game each term has at most two movers."""
-        return [
-            payoff
-            if all(len(movers(profile)) <= 2 for profile in payoff)
-            else {at: value for at, value in canonical(self._form, payoff).items() if at[player] != ROOT}
-            for player, payoff in enumerate(self._form.payoffs)
-        ]
+        """The terms that each player's regrets depend on. In a polymatrix game none has three movers."""
+        return [self._incentives(player) for player in self._form.players]
+
+    def _incentives(self, player: int) -> Tensor:
+        def own_terms(tensor: Tensor) -> Tensor:
+            return {profile: value for profile, value in tensor.items() if profile[player] != ROOT}
+
+        payoff = own_terms(self._form.payoffs[player])
+        if all(len(movers(profile)) <= 2 for profile in payoff):
+            return payoff
+        return own_terms(canonical(self._form, payoff))
 
     @cached_property
     def obstacle(self) -> str | None:

@@ -1,0 +1,94 @@
+"""What kind of function a circuit is, judged by its gates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from circuitc.circuits.circuit import Circuit, Op, Wires
+from circuitc.errors import InputError
+
+_HIGHEST_DEGREE = 2**62
+"""Repeated squaring doubles the degree with each gate, so the count stops here."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Parameters count as constants, and the results of CLF gates as variables."""
+
+    piecewise_linear: bool
+    """No gate multiplies two variables."""
+    multilinear: bool
+    """Only +, − and ×, and the two factors of each product read disjoint inputs."""
+    degree: int
+    """A bound on the degree of each polynomial piece."""
+    depth: int
+
+
+def analyse(circuit: Circuit) -> Analysis:
+    degree = int(degrees(circuit).max(initial=0))
+    return Analysis(degree <= 1, _is_multilinear(circuit), degree, int(depths(circuit).max(initial=0)))
+
+
+def degrees(circuit: Circuit) -> NDArray[np.int64]:
+    """Each wire's degree in the variables. It is 0 for a wire that is constant once ε is."""
+    degree = [0] * len(circuit.parameters) + [1] * len(circuit.inputs)
+    mul, split, const = int(Op.MUL), int(Op.SPLIT), int(Op.CONST)
+    for _, op, left, right in circuit.each_gate():
+        if op >= split:
+            degree.append(int(op != const))
+        elif op == mul:
+            degree.append(min(degree[left] + degree[right], _HIGHEST_DEGREE))
+        else:
+            degree.append(max(degree[left], degree[right]))
+    return np.array(degree, np.int64)
+
+
+def depths(circuit: Circuit) -> Wires:
+    """For each wire, the most gates on a path to it. Constants are at depth 0."""
+    depth = [0] * circuit.first_gate
+    split, const = int(Op.SPLIT), int(Op.CONST)
+    for _, op, left, right in circuit.each_gate():
+        if op <= split:
+            depth.append(1 + max(depth[left], depth[right]))
+        elif op == const:
+            depth.append(0)
+        elif right:
+            depth.append(depth[-1])
+        else:
+            depth.append(1 + max(map(depth.__getitem__, circuit.systems[left].operands.tolist()), default=0))
+    return np.array(depth, np.int32)
+
+
+def require_piecewise_linear(circuit: Circuit) -> None:
+    """Raise `InputError` at the first product of two variables."""
+    for wire in np.flatnonzero(degrees(circuit) > 1)[:1].tolist():
+        raise InputError(
+            f"the circuit is not piecewise linear: the gate at wire {wire} multiplies two variables",
+            circuit.made_by(wire).position,
+            "its fixed points may be irrational; `export --to fixp` and `--to smt2` take any circuit",
+        )
+
+
+def require_constant_matrices(circuit: Circuit) -> None:
+    """Raise `InputError` at the first coefficient of a CLF gate that depends on a variable."""
+    if not circuit.systems:
+        return
+    coefficients = np.concatenate([system.coefficients for system in circuit.systems])
+    for wire in coefficients[degrees(circuit)[coefficients] > 0][:1].tolist():
+        raise InputError(
+            "the matrix of a CLF gate depends on an input",
+            circuit.made_by(wire).position,
+            "a coefficient may hold constants and parameters only",
+        )
+
+
+def _is_multilinear(circuit: Circuit) -> bool:
+    if np.isin(circuit.op, [Op.MAX, Op.MIN, Op.SPLIT, Op.CLF]).any():
+        return False
+    reads = [0] * len(circuit.parameters) + [1 << index for index in range(len(circuit.inputs))]
+    for _, op, left, right in circuit.each_gate():
+        if op == Op.MUL and reads[left] & reads[right]:
+            return False
+        reads.append(0 if op == Op.CONST else reads[left] | reads[right])
+    return True

@@ -1,0 +1,143 @@
+"""The circuit itself: flat arrays with one entry a wire, so that millions of gates cost no objects."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from circuitc.display import Displayed
+from circuitc.errors import InputError, Position
+from circuitc.progress import tick
+
+Wires = NDArray[np.int32]
+
+EPSILON = "eps"
+"""The name of the parameter ε."""
+
+NO_SUBJECT = -1
+
+
+class Op(IntEnum):
+    ADD = 0
+    SUB = 1
+    MUL = 2
+    MAX = 3
+    MIN = 4
+    SPLIT = 5
+    """The CLF gate in one variable, of a gap and a width `w`, which counts as clipped to [0, 1].
+    It chooses `w` if the gap is positive, 0 if it is negative, and anything between on a tie."""
+    CLF = 6
+    """The unknown number `right` of the system number `left`. A system's unknowns are adjacent wires."""
+    CONST = 7
+    """The constant number `left`."""
+    PARAMETER = 8
+    INPUT = 9
+
+
+@dataclass(frozen=True)
+class Step:
+    """The part of a construction, or the expression in a user's source, that made a gate."""
+
+    name: str
+    position: Position | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A CLF gate: find `x` in `[-radius, radius]^size` with `h_i > 0 ⟹ a_i·x ≤ b_i` for each row `i`.
+
+    `A` is sparse, and its coefficients are wires that depend on no input.
+    """
+
+    size: int
+    radius: mpq
+    rows: Wires
+    columns: Wires
+    coefficients: Wires
+    bounds: Wires
+    """The wires `b`."""
+    conditions: Wires
+    """The wires `h`."""
+
+    @property
+    def operands(self) -> Wires:
+        return np.concatenate([self.coefficients, self.bounds, self.conditions])
+
+    def terms(self) -> list[list[tuple[int, int]]]:
+        """Each row of `A`, as its columns with their coefficients' wires."""
+        terms: list[list[tuple[int, int]]] = [[] for _ in self.bounds]
+        for row, column, wire in zip(self.rows.tolist(), self.columns.tolist(), self.coefficients.tolist()):
+            terms[row].append((column, wire))
+        return terms
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Circuit(Displayed):
+    """An immutable circuit. Wires are numbered: parameters, inputs, then gates after their operands.
+
+    A *point* of a circuit is a value for each parameter and each input, in that order.
+    """
+
+    parameters: tuple[str, ...]
+    inputs: tuple[str, ...]
+    outputs: Wires
+    op: NDArray[np.uint8]
+    left: Wires
+    right: Wires
+    constants: tuple[mpq, ...]
+    systems: tuple[System, ...]
+    steps: tuple[Step, ...]
+    step: Wires
+    """For each wire, its index in `steps`."""
+    subject: Wires
+    """For each wire, the index of the input that it computes something about, or `NO_SUBJECT`."""
+
+    def __repr__(self) -> str:
+        return f"<Circuit: {len(self.inputs):,} inputs, {self.gates:,} gates, {self.clf_gates:,} CLF gates>"
+
+    @property
+    def first_gate(self) -> int:
+        return len(self.parameters) + len(self.inputs)
+
+    @property
+    def gates(self) -> int:
+        """The number of gates, constants included."""
+        return len(self.op) - self.first_gate
+
+    @property
+    def clf_gates(self) -> int:
+        """The number of CLF gates, splits included. A circuit with none is *pure*."""
+        return len(self.systems) + len(self.wires_of(Op.SPLIT))
+
+    def wires_of(self, op: Op) -> Wires:
+        return np.flatnonzero(self.op == op).astype(np.int32)
+
+    def each_gate(self) -> Iterator[tuple[int, int, int, int]]:
+        """The wire, operation and two operands of each gate, as Python integers."""
+        block = 16_384
+        for start in range(self.first_gate, len(self.op), block):
+            tick("gates", start - self.first_gate, self.gates)
+            columns = (array[start : start + block].tolist() for array in (self.op, self.left, self.right))
+            yield from zip(range(start, start + block), *columns)
+
+    def constant_at(self, wire: int) -> mpq | None:
+        return self.constants[self.left[wire]] if self.op[wire] == Op.CONST else None
+
+    def made_by(self, wire: int) -> Step:
+        step: Step = self.steps[self.step[wire]]
+        return step
+
+    def validate(self) -> None:
+        """Raise `InputError` unless every wire is read after it is made."""
+        wires = np.arange(len(self.op))
+        early = (np.minimum(self.left, self.right) < 0) | (np.maximum(self.left, self.right) >= wires)
+        for wire in wires[early & (self.op <= Op.SPLIT)][:1]:
+            raise InputError(f"the gate at wire {wire} reads a wire that does not precede it")
+        for wire in wires[(self.op == Op.CLF) & (self.right == 0)]:
+            if self.systems[self.left[wire]].operands.max(initial=-1) >= wire:
+                raise InputError(f"the CLF gate at wire {wire} reads a wire that does not precede it")
+        if np.any((self.outputs < 0) | (self.outputs >= len(self.op))):
+            raise InputError("an output names a wire that does not exist")

@@ -1,0 +1,72 @@
+"""The linear complementarity problem `z ≥ 0 ⟂ w = q + Mz ≥ 0`, whose data may be polynomials in ε."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from circuitc.algebra.polynomials import Polynomial
+from circuitc.algebra.rationals import ZERO, abbreviate
+from circuitc.algebra.sparse import CONSTANT
+from circuitc.errors import InputError, NotVerifiedError
+
+Entry = mpq | Polynomial
+
+
+def as_polynomial(entry: Entry) -> Polynomial:
+    return entry if isinstance(entry, Polynomial) else Polynomial(entry)
+
+
+def value_of(form: Mapping[int, mpq], z: Sequence[mpq]) -> mpq:
+    return sum((entry if column == CONSTANT else entry * z[column] for column, entry in form.items()), ZERO)
+
+
+@dataclass(frozen=True, eq=False)
+class ParametricLCP:
+    """A family of LCPs, one for each ε."""
+
+    rows: Sequence[Mapping[int, Entry]]
+    """Each `w_i` as a sparse form in `z`, with `q_i` in the column `CONSTANT`."""
+    names: Sequence[str]
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @property
+    def has_constant_matrix(self) -> bool:
+        """Whether ε stands in `q` alone."""
+        return not any(
+            isinstance(entry, Polynomial) and column != CONSTANT
+            for row in self.rows
+            for column, entry in row.items()
+        )
+
+    def at(self, eps: mpq) -> "LCP":
+        rows = [
+            {c: value for c, e in row.items() if (value := e(eps) if isinstance(e, Polynomial) else e)}
+            for row in self.rows
+        ]
+        return LCP(rows, self.names)
+
+
+@dataclass(frozen=True, eq=False)
+class LCP(ParametricLCP):
+    """An LCP with rational data."""
+
+    rows: Sequence[Mapping[int, mpq]]
+
+    def slacks(self, z: Sequence[mpq]) -> list[mpq]:
+        return [value_of(row, z) for row in self.rows]
+
+    def check(self, z: Sequence[mpq]) -> None:
+        """Raise `NotVerifiedError`, naming the worst residual `|min(z_i, w_i)|`, unless `z` is a solution."""
+        if len(z) != self.size:
+            raise InputError(f"the LCP has {self.size} variables, not {len(z)}")
+        residuals = [abs(min(pair)) for pair in zip(z, self.slacks(z))]
+        if worst := max(residuals, default=ZERO):
+            row = residuals.index(worst)
+            raise NotVerifiedError(
+                f"not a solution of the LCP: the worst residual is {abbreviate(worst)}, "
+                f"in row {row} ({self.names[row]})"
+            )

@@ -1,0 +1,58 @@
+"""The one way through, which every command walks as far as it needs.
+
+    game ─► "sequence-form" ─► "circuit" ─► "pure" ─► "epsilon" ─► "ppad" ─► "lcp" ─► …
+    program or stored circuit ─┘
+
+The quoted words name the stages of a `Trace`.
+"""
+
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from circuitc.errors import InputError
+from circuitc.games.concepts import PROPER, Concept
+from circuitc.reductions.chain import Chain
+from circuitc.reductions.encoding import Encoding
+from circuitc.reductions.epsilon import FixEpsilon, ToPPAD
+from circuitc.reductions.lcp import ToLCP
+from circuitc.reductions.lowering import Lower
+from circuitc.reductions.pairwise import Pairwise
+from circuitc.reductions.program import FromProgram
+from circuitc.reductions.sequence_form import ToSequenceForm
+from circuitc.reductions.sorting import Sorting
+
+ENCODINGS: dict[str, type[Encoding]] = {"pairwise": Pairwise, "sorting": Sorting}
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    concept: Concept = PROPER
+    encoding: str = "pairwise"
+    eps: mpq | None = None
+    """The value for ε where one is needed. `None` stands for ε*."""
+
+    def __post_init__(self) -> None:
+        if self.encoding not in ENCODINGS:
+            hint = f"choose from {', '.join(ENCODINGS)}"
+            raise InputError(f"there is no encoding {self.encoding!r}", hint=hint)
+        if self.eps is not None and not 0 < self.eps <= 1:
+            raise InputError("ε must lie in (0, 1]")
+
+    def to_circuit(self, *, linear: bool = False) -> Chain:
+        """To the circuit with CLF gates. With `linear`, a game must be polymatrix."""
+        encode = ENCODINGS[self.encoding](self.concept, linear, self.eps)
+        return Chain((FromProgram(), ToSequenceForm(self.concept), encode))
+
+    def to_pure(self, *, linear: bool = False) -> Chain:
+        """To the pure circuit that has ε for a parameter: the FIXP family."""
+        return self.to_circuit(linear=linear).then(Lower())
+
+    def to_ppad(self) -> Chain:
+        return self.to_pure(linear=True).then(FixEpsilon(self.eps), ToPPAD())
+
+    def to_lcp(self) -> Chain:
+        return self.to_ppad().then(ToLCP())
+
+    def to_parametric_lcp(self) -> Chain:
+        return self.to_pure(linear=True).then(ToLCP())

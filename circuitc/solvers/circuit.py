@@ -1,0 +1,44 @@
+"""Solving by the reduction itself: lower the circuit, pivot on its LCP, and come all the way back.
+
+This route proves the reduction. It is far slower than the methods that work on the game.
+"""
+
+from gmpy2 import mpq
+
+from circuitc.algebra.polynomials import RationalFunction
+from circuitc.certificates.fixed_point import FixedPoint
+from circuitc.certificates.solution import Solution
+from circuitc.circuits.circuit import Circuit
+from circuitc.circuits.program import Program
+from circuitc.problems.lcp import LCP, ParametricLCP
+from circuitc.reductions.encoding import largest_eps
+from circuitc.reductions.limit import from_trembles, limit_from
+from circuitc.reductions.pipeline import Pipeline
+from circuitc.reductions.sequence_form import ToSequenceForm
+from circuitc.solvers.lemke import lemke
+
+_MODEST_EPS = mpq(1, 64)
+
+
+def solve(game: object, pipeline: Pipeline) -> Solution:
+    """An exact equilibrium of a polymatrix game, with its trembles."""
+    trace = pipeline.to_parametric_lcp().apply(game)
+    family: ParametricLCP = trace.target
+    if family.has_constant_matrix:
+        return from_trembles(trace, [RationalFunction(value) for value in lemke(family)])
+    # Squaring reaches ε* in the end, where no basis can fail; a modest ε mostly does.
+    eps = min(_MODEST_EPS, largest_eps(trace.through(ToSequenceForm.name).target, pipeline.concept))
+    while not (solution := limit_from(trace, family, eps, _rational_solution(family.at(eps)))):
+        eps *= eps
+    return solution
+
+
+def fixed_point(circuit: Program | Circuit, pipeline: Pipeline) -> FixedPoint:
+    """An exact fixed point of a piecewise-linear circuit."""
+    trace = pipeline.to_lcp().apply(circuit)
+    point: FixedPoint = trace.invert(_rational_solution(trace.target))
+    return point
+
+
+def _rational_solution(lcp: LCP) -> list[mpq]:
+    return [value[0] for value in lemke(lcp)]
