@@ -1,0 +1,122 @@
+"""Linear programs as sparse dictionaries of rationals, and the simplex method on them.
+
+A dictionary gives each basic variable, and the objective to maximise, as a linear form in the non-basic
+variables. Every variable is `≥ 0`. The programs here are feasible and bounded, as a game's always are.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Container, Mapping
+from itertools import count
+
+from gmpy2 import mpq
+
+from circuitc.algebra.rationals import ONE, ZERO
+from circuitc.algebra.sparse import CONSTANT, add_multiple, eliminate
+from circuitc.algebra.tableau import Row, Tableau
+from circuitc.progress import tick
+
+Dictionary = dict[int, Row]
+
+OBJECTIVE = CONSTANT
+"""The objective's row. It shares the number of the constant column, since duality swaps the two."""
+
+
+def dual(program: Dictionary) -> Dictionary:
+    """The negative transpose. A variable and its multiplier share a number, and just one of them is basic."""
+    transposed: defaultdict[int, Row] = defaultdict(dict, {OBJECTIVE: {}})
+    for variable, row in program.items():
+        for column, value in row.items():
+            transposed[column][variable] = -value
+    return dict(transposed)
+
+
+def vertex(program: Dictionary) -> dict[int, mpq]:
+    """The value of each basic variable."""
+    return {variable: row.get(CONSTANT, ZERO) for variable, row in program.items() if variable != OBJECTIVE}
+
+
+def rebase(program: Dictionary, basis: Container[int], kept: Collection[int]) -> Dictionary | None:
+    """The dictionary of another basis, or `None` if that is singular.
+
+    Of the non-basic variables only those in `kept` get a column. The others are held at 0.
+    """
+    # `eliminate` solves for the columns from 0 up, in terms of the negative ones.
+    hidden = {CONSTANT: CONSTANT} | {variable: CONSTANT - 1 - variable for variable in kept}
+    equations = [
+        {
+            hidden.get(c, c): value
+            for c, value in (row | {variable: -ONE}).items()
+            if c in basis or c in hidden
+        }
+        for variable, row in program.items()
+        if variable != OBJECTIVE and variable not in basis
+    ]
+    solved = eliminate(equations).solved
+    if len(solved) < len(equations):
+        return None
+    shown = {column: variable for variable, column in hidden.items()}
+    rows = {variable: {shown[c]: value for c, value in form.items()} for variable, form in solved.items()}
+    forms = rows | {variable: {variable: ONE} for variable in hidden}
+    for variable, row in program.items():
+        if variable == OBJECTIVE or variable in basis:
+            tick("rows", len(rows), len(program))
+            rows[variable] = _substitute(row, forms)
+    return rows
+
+
+def _substitute(row: Row, forms: Mapping[int, Row]) -> Row:
+    """The row with each variable replaced by its form, or by 0 if it has none."""
+    result: Row = {}
+    for column, value in row.items():
+        if column in forms:
+            add_multiple(result, value, forms[column])
+    return result
+
+
+def maximise(program: Dictionary) -> None:
+    """Pivot a feasible dictionary to an optimal one. The lexicographic ratio test rules out cycles."""
+    objective = program.pop(OBJECTIVE)
+    tableau = Tableau(program)
+    for pivots in count():
+        gains = [(gain, column) for column, gain in objective.items() if gain > 0 and column != CONSTANT]
+        if not gains:
+            break
+        tick("pivots", pivots)
+        _, entering = max(gains)
+        leaving = tableau.blocking(entering)
+        assert leaving is not None, "the program is bounded"
+        tableau.pivot(entering, leaving)
+        add_multiple(objective, objective.pop(entering), program[entering])
+    program[OBJECTIVE] = objective
+
+
+def make_feasible(program: Dictionary) -> None:
+    """Pivot to a feasible dictionary: add one variable to the rows that fall short, and minimise it."""
+    short = {variable: value for variable, value in vertex(program).items() if value < 0}
+    if not short:
+        return
+    objective = program[OBJECTIVE]
+    loan = 1 + max(max([variable, *row]) for variable, row in program.items())
+    for variable in short:
+        program[variable][loan] = ONE
+    program[OBJECTIVE] = {loan: -ONE}
+    Tableau(program).pivot(loan, min(short, key=short.__getitem__))
+    maximise(program)
+    if loan in program:
+        Tableau(program).pivot(min(program[loan]), loan)
+    for row in program.values():
+        row.pop(loan, None)
+    forms = {column: program.get(column, {column: ONE}) for column in objective}
+    program[OBJECTIVE] = _substitute(objective, forms | {CONSTANT: {CONSTANT: ONE}})
+
+
+def restrict_to_optimum(program: Dictionary) -> list[int]:
+    """Cut an optimal dictionary down to its optimal face. Returns the variables that this fixes at 0.
+
+    They are those with a positive multiplier. Others may vanish on the whole face too, and stay.
+    """
+    fixed = program[OBJECTIVE].keys() - {CONSTANT}
+    for row in program.values():
+        for column in fixed.intersection(row):
+            del row[column]
+    return sorted(fixed)
