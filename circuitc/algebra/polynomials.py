@@ -88,6 +88,9 @@ class Polynomial:
     __radd__ = __add__
     __rmul__ = __mul__
 
+    def __truediv__(self, divisor: Scalar) -> Polynomial:
+        return Polynomial(self.flint / _to_flint(divisor))
+
     def __neg__(self) -> Polynomial:
         return Polynomial(-self.flint)
 
@@ -145,23 +148,39 @@ class RationalFunction:
         divisor = top.flint.gcd(bottom.flint) * bottom.flint.leading_coefficient()
         self.top, self.bottom = Polynomial(top.flint // divisor), Polynomial(bottom.flint // divisor)
 
-    def __add__(self, other: RationalFunction) -> RationalFunction:
+    def __add__(self, other: RationalFunction | Scalar) -> RationalFunction:
+        other = _in_field(other)
         return RationalFunction(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
 
-    def __sub__(self, other: RationalFunction) -> RationalFunction:
+    def __sub__(self, other: RationalFunction | Scalar) -> RationalFunction:
         return self + -other
 
-    def __mul__(self, other: RationalFunction) -> RationalFunction:
+    def __rsub__(self, other: Scalar) -> RationalFunction:
+        return -self + other
+
+    def __mul__(self, other: RationalFunction | Scalar) -> RationalFunction:
+        other = _in_field(other)
         return RationalFunction(self.top * other.top, self.bottom * other.bottom)
 
-    def __truediv__(self, other: RationalFunction) -> RationalFunction:
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: RationalFunction | Scalar) -> RationalFunction:
+        other = _in_field(other)
         return RationalFunction(self.top * other.bottom, self.bottom * other.top)
+
+    def __rtruediv__(self, other: Scalar) -> RationalFunction:
+        return _in_field(other) / self
 
     def __neg__(self) -> RationalFunction:
         return RationalFunction(-self.top, self.bottom)
 
     def __bool__(self) -> bool:
         return bool(self.top)
+
+
+def _in_field(value: RationalFunction | Scalar) -> RationalFunction:
+    return value if isinstance(value, RationalFunction) else RationalFunction(Polynomial(value))
 
 
 def clear_denominators(functions: Sequence[RationalFunction]) -> list[Polynomial]:
