@@ -71,6 +71,11 @@ class Value:
     def integer(self) -> int:
         return self._typed(int, "an integer")
 
+    def index(self, count: int) -> int:
+        if not 0 <= self.integer() < count:
+            raise self.error(f"must be at least 0 and below {count}")
+        return self.integer()
+
     def rational(self) -> mpq:
         """A string such as `"1/3"`, or a bare number read exactly."""
         if type(self.data) is int:

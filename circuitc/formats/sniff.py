@@ -11,7 +11,7 @@ _OPENINGS: dict[Kind, re.Pattern[str]] = {
     "efg": re.compile(r"\s*EFG\b", re.IGNORECASE),
     "nfg": re.compile(r"\s*NFG\b", re.IGNORECASE),
     "json": re.compile(r"\s*[{\[]"),
-    "circuit": re.compile(r"(?:\s|#.*)*+circuit\b"),
+    "circuit": re.compile(r"(?:\s|#.*)*+circuitc-text\b"),
 }
 
 

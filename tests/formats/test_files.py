@@ -108,8 +108,8 @@ def test_an_unwritable_path_is_an_input_error(tmp_path, name):
         ('\n EFG 2 R ""', "efg"),
         ("NFG\t1", "nfg"),
         (' {"format"', "json"),
-        ("# a note\n\ncircuit {", "circuit"),
-        ("# circuit\ngame circuit {", "game"),
+        ("# a note\n\ncircuitc-text 1", "circuit"),
+        ("# circuitc-text\ncircuit mine {", "game"),
         ("", "game"),
     ],
 )

@@ -1,0 +1,54 @@
+"""The `circuitc-circuit` document: a pure circuit that maps the unit cube into itself."""
+
+from collections.abc import Iterator
+
+from circuitc.algebra.rationals import spell
+from circuitc.circuits.circuit import Circuit, Op
+from circuitc.circuits.evaluation import ARITHMETIC, require_pure
+from circuitc.errors import Source
+from circuitc.formats.documents import Rows, Value, heading, read_document, stream
+from circuitc.formats.wiring import Wiring
+
+FORMAT = "circuitc-circuit"
+_OPERATIONS = {op.name.lower(): op for op in ARITHMETIC}
+
+
+def write_circuit(circuit: Circuit, **metadata: object) -> Iterator[str]:
+    require_pure(circuit)
+    names = {int(op): name for name, op in _OPERATIONS.items()}
+    gates = (
+        f'["{names[op]}", {left}, {right}]'
+        if op in names
+        else f'["const", "{spell(circuit.constants[left])}"]'
+        for _, op, left, right in circuit.each_gate()
+    )
+    wires = {"parameters": circuit.parameters, "inputs": circuit.inputs, "gates": Rows(gates)}
+    return stream({**heading(FORMAT), **metadata, **wires, "outputs": circuit.outputs.tolist()})
+
+
+def read_circuit(source: Source) -> Circuit:
+    return circuit_from(read_document(source, FORMAT))
+
+
+def circuit_from(document: Value) -> Circuit:
+    wiring = Wiring()
+    for op, field in ((Op.PARAMETER, "parameters"), (Op.INPUT, "inputs")):
+        for name in document[field].texts():
+            wiring.named(op, name)
+    gates = document["gates"]
+    for index, gate in enumerate(gates.raw_list()):
+        match gate:
+            case ["const", _]:
+                wiring.constant(gates.child(index).child(1).rational())
+            case [str(name), left, right] if name in _OPERATIONS:
+                made = len(wiring)
+                if not (type(left) is type(right) is int and 0 <= left < made and 0 <= right < made):
+                    raise gates.child(index).error(f"must read two of the {made} wires that precede it")
+                wiring.wire(_OPERATIONS[name], left, right)
+            case _:
+                shapes = f'["const", number], or [operation, wire, wire] with one of {", ".join(_OPERATIONS)}'
+                raise gates.child(index).error(f"must be {shapes}")
+    outputs = document["outputs"]
+    if len(outputs.raw_list()) != (inputs := len(wiring.names[Op.INPUT])):
+        raise outputs.error(f"must name one wire for each of the {inputs} inputs")
+    return wiring.finish([output.index(len(wiring)) for output in outputs], {})
