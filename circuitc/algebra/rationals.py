@@ -79,6 +79,13 @@ def abbreviate(value: mpq | Fraction | int) -> str:
     return f"about {'-' * (exact < 0)}{10 ** (magnitude % 1):.4g}e{math.floor(magnitude)}"
 
 
+def decimal(value: mpq, accuracy: mpq) -> str:
+    """An approximate number, rounded to the places that an error of `accuracy` leaves meaningful."""
+    places = len(str(math.ceil(1 / accuracy) - 1))
+    whole, part = divmod(mpz(round(abs(value) * 10**places)), mpz(10) ** places)
+    return f"{'-' * (value < 0 and bool(whole or part))}{whole}.{str(part).zfill(places)}"
+
+
 def digits(value: mpq) -> int:
     """About how many digits the longer of the numerator and the denominator has."""
     return max(value.numerator.bit_length(), value.denominator.bit_length()) * 30103 // 100000 + 1

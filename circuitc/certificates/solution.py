@@ -35,6 +35,9 @@ class Certificate(ABC):
     def behaviour(self, form: SequenceForm) -> Behaviour:
         """The profile that a checked certificate stands for."""
 
+    def claim(self, concept: str) -> str:
+        return f"an exact {concept} equilibrium, by a {self.kind} certificate"
+
     def uncovered(self, form: SequenceForm, player: int) -> Container[int]:
         """The player's information sets about which the certificate says nothing."""
         return ()
@@ -73,6 +76,10 @@ class Solution(Displayed):
     @property
     def payoffs(self) -> tuple[Fraction, ...]:
         return tuple(player.payoff for player in self.players)
+
+    def claim(self, concept: str | None = None) -> str:
+        """In words, what the certificate shows once it is checked, and no more."""
+        return self.certificate.claim(concept or self.concept)
 
 
 def strategies(

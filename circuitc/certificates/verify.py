@@ -45,16 +45,21 @@ def reported_behaviour(form: SequenceForm, solution: Solution) -> Behaviour:
     if tuple(player.name for player in solution.players) != game.players:
         raise NotVerifiedError(f"the solution's players are not the game's: {', '.join(game.players)}")
     for player, (strategy, infosets) in enumerate(zip(solution.players, game.infosets)):
-        if len(strategy.infosets) != len(infosets):
-            raise NotVerifiedError(
-                f'"{strategy.name}" has {len(infosets)} information sets, not {len(strategy.infosets)}'
-            )
         for index, (local, infoset) in enumerate(zip(strategy.infosets, infosets)):
-            mix = local.probabilities
             if (local.label, local.actions) != (infoset.label, infoset.actions):
                 raise NotVerifiedError(f"the solution has other names at {game.describe(player, index)}")
-            if len(mix) != len(infoset.actions) or sum(mix) != 1 or min(mix) < 0:
-                raise NotVerifiedError(f"the numbers at {game.describe(player, index)} are no distribution")
-    return [
-        [[mpq(p) for p in local.probabilities] for local in player.infosets] for player in solution.players
-    ]
+    mixes = [[list(map(mpq, local.probabilities)) for local in own.infosets] for own in solution.players]
+    return check_behaviour(form, mixes)
+
+
+def check_behaviour(form: SequenceForm, behaviour: Behaviour) -> Behaviour:
+    """`behaviour`, once it is seen to give a distribution at each of the game's information sets."""
+    counts = [len(own.actions) for own in form.treeplexes]
+    if (found := [len(own) for own in behaviour]) != counts:
+        raise NotVerifiedError(f"the players have {counts} information sets, not {found}")
+    for player, (treeplex, own) in enumerate(zip(form.treeplexes, behaviour)):
+        for infoset, (actions, mix) in enumerate(zip(treeplex.actions, own)):
+            if len(mix) != len(actions) or sum(mix) != 1 or min(mix) < 0:
+                where = form.game.describe(player, infoset)
+                raise NotVerifiedError(f"the numbers at {where} are no distribution over its actions")
+    return behaviour

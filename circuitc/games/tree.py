@@ -82,6 +82,15 @@ class Game(Displayed):
             yield child
             child = self.ends[child]
 
+    def history(self, index: int) -> list[str]:
+        """The actions that lead from the root to a node."""
+        history, node = [], 0
+        while node != index:
+            branches = zip(self.actions(self.nodes[node]), self.children(node))
+            action, node = next(branch for branch in branches if self.ends[branch[1]] > index)
+            history.append(action)
+        return history
+
     def describe(self, player: int, infoset: int) -> str:
         """An information set, named for a message."""
         label = self.infosets[player][infoset].label

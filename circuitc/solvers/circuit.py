@@ -20,7 +20,13 @@ from circuitc.solvers.lemke import lemke
 _MODEST_EPS = mpq(1, 64)
 
 
-def solve(game: object, pipeline: Pipeline) -> Solution:
+def solve(source: object, pipeline: Pipeline) -> Solution | FixedPoint:
+    if isinstance(source, Program | Circuit):
+        return fixed_point(source, pipeline)
+    return equilibrium(source, pipeline)
+
+
+def equilibrium(game: object, pipeline: Pipeline) -> Solution:
     """An exact equilibrium of a polymatrix game, with its trembles."""
     trace = pipeline.to_parametric_lcp().apply(game)
     family: ParametricLCP = trace.target

@@ -1,0 +1,81 @@
+"""The `circuitc` program: its commands, and how each way of failing ends."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from circuitc import __version__
+from circuitc.cli.failures import as_error
+from circuitc.cli.terminal import progress_bar, say
+from circuitc.errors import Note
+
+COMMANDS = [
+    *("info", "compile", "export", "solve", "decode", "verify", "check", "walk"),
+    *("compare", "respond", "reduce", "explain", "draw", "examples"),
+]
+"""Each is the function of that name in the module of that name, which imports its work when it runs."""
+
+app = typer.Typer(
+    help="Compile games to fixed-point circuits, check the reduction, and solve for proper equilibria.",
+    epilog="Exit status: 0 done or proved; 1 refuted or not verified; 2 bad input; 3 a limit, or unknown.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _name in COMMANDS:
+    if not os.path.exists(os.path.join(os.path.dirname(__file__), f"{_name}.py")):
+        continue
+    app.command(_name)(getattr(import_module(f"circuitc.cli.{_name}"), _name))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"circuitc {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line, and return its exit status."""
+    try:
+        with warnings.catch_warnings(), progress_bar():
+            warnings.simplefilter("always", Note)
+            warnings.showwarning = lambda message, *_, **__: say("note", message)
+            app(arguments, prog_name="circuitc")
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except Exception as failure:
+        error = as_error(failure)
+        say("error", error)
+        return error.exit_status
+    return 0
+
+
+def main() -> None:
+    # As for any Unix filter, a closed pipe ends the program quietly; a kill cleans up as Ctrl-C does.
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    status = run()
+    try:
+        sys.stdout.flush()
+    except (OSError, AttributeError):
+        os._exit(status or 2)  # The interpreter would try to flush again, and complain.
+    sys.exit(status)

@@ -1,0 +1,129 @@
+"""Solutions and fixed points, for a person to read or a program to parse."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from gmpy2 import mpq
+
+from circuitc.algebra.polynomials import Polynomial
+from circuitc.algebra.rationals import abbreviate, decimal, spell
+from circuitc.api.load import Loaded
+from circuitc.certificates.fixed_point import FixedPoint
+from circuitc.certificates.solution import Solution
+from circuitc.certificates.trembles import Plans, beliefs, mistakes, trembling_plans
+from circuitc.cli.terminal import printable, table
+from circuitc.formats.documents import heading, sparse_document
+from circuitc.formats.solutions import solution_document
+from circuitc.games.sequence_form import SequenceForm, sequence_form
+from circuitc.games.tree import Game
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What to show beside the probabilities."""
+
+    trembles: bool = False
+    beliefs: bool = False
+    mistakes: bool = False
+
+    def __bool__(self) -> bool:
+        return self.trembles or self.beliefs or self.mistakes
+
+
+def document(game: Loaded, answer: Solution | FixedPoint, extras: Extras | None = None) -> dict[str, Any]:
+    if isinstance(answer, FixedPoint):
+        eps = {} if answer.eps is None else {"eps": spell(answer.eps)}
+        values = {"inputs": list(answer.names), "fixed_point": list(map(spell, answer.values))}
+        return heading("circuitc-fixed-point") | eps | values
+    fields = solution_document(answer)
+    if extras and isinstance(game, Game):
+        _add_extras(fields["players"], sequence_form(game), trembling_plans(answer.certificate), extras)
+    return fields
+
+
+def _add_extras(players: list[dict[str, Any]], form: SequenceForm, plans: Plans, extras: Extras) -> None:
+    if extras.beliefs:
+        for player, own in zip(players, beliefs(form, plans)):
+            for infoset, belief in zip(player["infosets"], own):
+                infoset["beliefs"] = list(map(spell, belief.values()))
+    for index, player in enumerate(players if extras.mistakes else ()):
+        player["mistakes"] = [
+            {"sequence": mistake.sequence, "cost": sparse_document(mistake.cost.terms())}
+            for mistake in mistakes(form, plans, index)
+        ]
+
+
+def lines(game: Loaded, answer: Solution | FixedPoint, extras: Extras | None = None) -> Iterator[str]:
+    if isinstance(answer, FixedPoint):
+        yield f"An exact fixed point{'' if answer.eps is None else f' at ε = {abbreviate(answer.eps)}'}\n\n"
+        yield from table(zip(answer.names, map(spell, answer.values)))
+        return
+    title = getattr(game, "title", "")
+    yield f"{printable(title)}\n" if title else ""
+    claim = answer.claim()
+    yield claim[0].upper() + claim[1:]
+    yield f" (method: {answer.method}).\n" if answer.method else ".\n"
+    yield from _strategies(answer)
+    if extras and isinstance(game, Game):
+        form, plans = sequence_form(game), trembling_plans(answer.certificate)
+        yield from _trembles(form, plans, answer.exact) if extras.trembles else ()
+        yield from _beliefs(form, plans, answer.exact) if extras.beliefs else ()
+        yield from _mistakes(form, plans) if extras.mistakes else ()
+    if answer.limit:
+        yield "\nIts limit as ε → 0: "
+        yield from lines(game, answer.limit, extras)
+
+
+def _strategies(solution: Solution) -> Iterator[str]:
+    leeway = solution.certificate.leeway
+
+    def number(value: Fraction) -> str:
+        return decimal(mpq(value), mpq(leeway)) if leeway else spell(value)
+
+    for player in solution.players:
+        yield f"\n{printable(player.name)}, payoff {number(player.payoff)}\n"
+        yield from table(
+            [
+                (infoset.label or f"#{index}") + ("" if infoset.certified else " *"),
+                *(f"{action} {number(p)}" for action, p in zip(infoset.actions, infoset.probabilities)),
+            ]
+            for index, infoset in enumerate(player.infosets, 1)
+        )
+    if not all(infoset.certified for player in solution.players for infoset in player.infosets):
+        yield "\n* The player's own plan avoids this information set: a best reply, outside the certificate.\n"
+
+
+def _trembles(form: SequenceForm, plans: Plans, exact: bool) -> Iterator[str]:
+    yield "\nTrembles: the probability of each sequence, relative to the player's own line\n"
+    for names, plan in zip(form.names, plans):
+        yield from table(
+            (name, str(mass) if exact else abbreviate(mass[0])) for name, mass in zip(names, plan)
+        )
+
+
+def _beliefs(form: SequenceForm, plans: Plans, exact: bool) -> Iterator[str]:
+    game, number = form.game, spell if exact else abbreviate
+    yield "\nBeliefs at each information set of several nodes\n"
+    for player, own in enumerate(beliefs(form, plans)):
+        for infoset, belief in enumerate(own):
+            if len(belief) != 1:
+                label = game.infosets[player][infoset].label or f"#{infoset + 1}"
+                yield printable(f"  {game.players[player]} at {label}{'' if belief else ': never reached'}")
+                yield "\n"
+                yield from table(((number(p), ", ".join(game.history(n))) for n, p in belief.items()), "    ")
+
+
+def _mistakes(form: SequenceForm, plans: Plans) -> Iterator[str]:
+    yield "\nMistakes from the cheapest to the dearest, to leading order\n"
+    rows = [("sequence", "cost", "probability")]
+    for player, names in enumerate(form.names):
+        for sequence, cost, probability in mistakes(form, plans, player):
+            rows.append((names[sequence], _leading_term(cost), _leading_term(probability)))
+    yield from table(rows)
+
+
+def _leading_term(polynomial: Polynomial) -> str:
+    order, coefficient = polynomial.order, polynomial.leading
+    return str(Polynomial.of({order: coefficient})) if order else abbreviate(coefficient)
