@@ -29,7 +29,7 @@ def count_pure_strategies(treeplex: Treeplex) -> int:
 
 def pure_strategies(treeplex: Treeplex) -> Iterator[tuple[int, ...]]:
     """Each reduced pure strategy as the sequences that it plays, the root first."""
-    pending = [((ROOT,), treeplex.below[ROOT])]
+    pending: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((ROOT,), treeplex.below[ROOT])]
     while pending:
         played, undecided = pending.pop()
         if not undecided:

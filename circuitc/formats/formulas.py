@@ -1,0 +1,113 @@
+"""A pure circuit as sympy expressions, as Python source that builds them, and as LaTeX."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+
+from circuitc.circuits.circuit import EPSILON, Circuit, Op
+from circuitc.circuits.evaluation import require_pure
+from circuitc.formats.labels import visible
+
+_LARGEST = 12
+"""The most gates in one expression. Written out whole, shared gates would repeat exponentially often."""
+_LONGEST_DECIMAL = 10**4000
+"""Python neither prints nor reads an `int` of over 4,300 decimal digits."""
+_TEX = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"}
+_TEX |= {"<": r"\textless{}", ">": r"\textgreater{}"} | {each: f"\\{each}" for each in "{}$&#%_"}
+
+
+class Formulas(NamedTuple):
+    """In the shape that `sympy.cse` returns: each definition may use those before it."""
+
+    variables: list[Any]
+    """A symbol for each parameter and input. Labels may repeat, so these are numbered."""
+    definitions: list[tuple[Any, Any]]
+    outputs: list[Any]
+
+
+def formulas(circuit: Circuit) -> Formulas:
+    require_pure(circuit)
+    variables = [
+        sympy.Symbol("varepsilon" if name == EPSILON else f"p{index}")
+        for index, name in enumerate(circuit.parameters)
+    ]
+    variables += [sympy.Symbol(f"x{index}") for index in range(len(circuit.inputs))]
+    binary = circuit.op <= Op.MIN
+    readers = np.bincount(
+        np.concatenate([circuit.left[binary], circuit.right[binary], circuit.outputs]), minlength=len(binary)
+    )
+    terms, sizes, definitions = list(variables), [0] * len(variables), []
+    for wire, op, left, right in circuit.each_gate():
+        if op == Op.CONST:
+            value = circuit.constants[left]
+            term, size = sympy.Rational(int(value.numerator), int(value.denominator)), 0
+        else:
+            term, size = _gate(op, terms[left], terms[right]), 1 + sizes[left] + sizes[right]
+        if size and (readers[wire] > 1 or size >= _LARGEST or term.is_number):
+            definitions.append((sympy.Symbol(f"t{wire}"), term))
+            term, size = definitions[-1][0], 0
+        terms.append(term)
+        sizes.append(size)
+    return Formulas(variables, definitions, [terms[wire] for wire in circuit.outputs.tolist()])
+
+
+def _gate(op: int, left: Any, right: Any) -> Any:
+    if op in (Op.MAX, Op.MIN):
+        # Left to itself, sympy spends milliseconds on each trying to order the operands.
+        return (sympy.Max if op == Op.MAX else sympy.Min)(left, right, evaluate=False)
+    return left + right if op == Op.ADD else left - right if op == Op.SUB else left * right
+
+
+class _Python(sympy.printing.str.StrPrinter):  # type: ignore[misc]
+    """Source in which `1/2` is no float."""
+
+    def _print_Rational(self, number: Any) -> str:
+        top, bottom = (
+            hex(part) if abs(part) > _LONGEST_DECIMAL else str(part) for part in (number.p, number.q)
+        )
+        return f"Rational({top}, {bottom})"
+
+    def _print_Integer(self, number: Any) -> str:
+        return f"Integer({hex(number.p)})" if abs(number.p) > _LONGEST_DECIMAL else str(number.p)
+
+    def _print_Mul(self, product: Any) -> str:
+        return "*".join(f"({self._print(f)})" if f.is_Add else self._print(f) for f in product.args)
+
+
+def write_sympy(circuit: Circuit, metadata: Mapping[str, object]) -> Iterator[str]:
+    """A Python module that defines `names`, `variables`, `definitions` and `outputs`."""
+    variables, definitions, outputs = formulas(circuit)
+    python = _Python().doprint
+    yield f"# {json.dumps(metadata)}\n"
+    yield "from sympy import Integer, Max, Min, Rational, Symbol, sympify\n\nnames = [\n"
+    yield from (f"    {name!r},\n" for name in circuit.parameters + circuit.inputs)
+    yield "]\nvariables = [\n"
+    yield from (f'    ({symbol} := Symbol("{symbol}")),\n' for symbol in variables)
+    yield "]\ndefinitions = [\n"
+    yield from (
+        f'    ({symbol} := Symbol("{symbol}"), sympify({python(term)})),\n' for symbol, term in definitions
+    )
+    yield "]\noutputs = [\n"
+    yield from (f"    sympify({python(term)}),\n" for term in outputs)
+    yield "]\n"
+
+
+def write_latex(circuit: Circuit, metadata: Mapping[str, object]) -> Iterator[str]:
+    """One `align*` environment: what each input stands for, the definitions, and each input's image."""
+    variables, definitions, outputs = formulas(circuit)
+    inputs = variables[len(circuit.parameters) :]
+    yield f"% {json.dumps(metadata)}\n\\begin{{align*}}\n"
+    for symbol, name in zip(inputs, circuit.inputs):
+        text = re.sub(".", lambda match: _TEX.get(match[0], match[0]), visible(name))
+        yield f"  {_latex(symbol)} &: \\text{{{text}}} \\\\\n"
+    yield from (f"  {_latex(symbol)} &= {_latex(term)} \\\\\n" for symbol, term in definitions)
+    yield from (f"  {_latex(symbol)}' &= {_latex(term)} \\\\\n" for symbol, term in zip(inputs, outputs))
+    yield "\\end{align*}\n"
+
+
+def _latex(term: Any) -> str:
+    return str(sympy.latex(term))
