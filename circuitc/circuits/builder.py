@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import repeat
 from typing import Any, Protocol, overload
 
 import numpy as np
@@ -50,7 +51,7 @@ class Builder:
         self._overflow: dict[int, int] = {}
         self._names: dict[Op, list[str]] = {Op.PARAMETER: [], Op.INPUT: []}
         self._constants: list[mpq] = []
-        self._constant_wires: dict[mpq, int] = {}
+        self._constant_wires: dict[mpq | int, int] = {}
         self._systems: list[System] = []
         self._steps = {Step(""): 0}
         self._current_step = 0
@@ -81,11 +82,10 @@ class Builder:
         return self._extend(len(names), Op.INPUT, 0, 0)
 
     def constant(self, value: mpq | int) -> int:
-        value = mpq(value)
-        if value not in self._constant_wires:
-            self._constant_wires[value] = self._append(Op.CONST, len(self._constants), 0)
-            self._constants.append(value)
-        return self._constant_wires[value]
+        if (wire := self._constant_wires.get(value)) is None:
+            wire = self._constant_wires[value] = self._append(Op.CONST, len(self._constants), 0)
+            self._constants.append(mpq(value))
+        return wire
 
     def constants(self, values: Iterable[mpq | int]) -> Wires:
         return as_wires([self.constant(value) for value in values])
@@ -179,7 +179,7 @@ class Builder:
             return wire
         if self._left.item(first) == left and self._right.item(first) == right:
             return first
-        key = (left << 32 | right) << 3 | op
+        key = _key(op, left, right)
         if key not in self._overflow:
             self._overflow[key] = self._append(op, left, right)
         return self._overflow[key]
@@ -201,7 +201,7 @@ class Builder:
         return None
 
     def _layer(self, op: Op, left: Wires, right: Wires) -> Wires:
-        """Append at once the gates that cannot fold and find their slot free; `_gate` takes the others."""
+        """What `_gate` would return for each pair of wires."""
         tick("gates", self._size)
         low, high = np.minimum(left, right), np.maximum(left, right)
         if op != Op.SUB:
@@ -212,12 +212,24 @@ class Builder:
         fresh = np.flatnonzero(~foldable & (self._slots[slots] == 0))
         self._slots[slots[fresh]] = fresh
         fresh = fresh[self._slots[slots[fresh]] == fresh]  # Of several that want one slot, one got it.
-        wires = np.full(len(slots), -1, np.int32)
-        wires[fresh] = self._extend(len(fresh), op, left[fresh], right[fresh])
-        self._slots[slots[fresh]] = wires[fresh]
-        rest = wires < 0
-        wires[rest] = [self._gate(op, a, b) for a, b in zip(left[rest].tolist(), right[rest].tolist())]
+        self._slots[slots[fresh]] = self._extend(len(fresh), op, left[fresh], right[fresh])
+        wires = self._slots[slots]
+        if len(fresh) < len(wires):
+            crowded = ~foldable & ((self._left[wires] != left) | (self._right[wires] != right))
+            wires[crowded] = self._overflowing(op, left[crowded], right[crowded])
+            left, right = left[foldable], right[foldable]
+            _, first, copy = np.unique(_key(op, left.astype(np.int64), right), True, True)
+            pairs = zip(left[first].tolist(), right[first].tolist())
+            wires[foldable] = as_wires([self._gate(op, *pair) for pair in pairs])[copy]
         return wires
+
+    def _overflowing(self, op: Op, left: Wires, right: Wires) -> Wires:
+        keys, first, copy = np.unique(_key(op, left.astype(np.int64), right), True, True)
+        wires = np.fromiter(map(self._overflow.get, keys.tolist(), repeat(-1)), np.int32)
+        new = wires < 0
+        wires[new] = self._extend(int(new.sum()), op, left[first[new]], right[first[new]])
+        self._overflow.update(zip(keys[new].tolist(), wires[new].tolist()))
+        return wires[copy]
 
     def _append(self, op: Op, left: int, right: int) -> int:
         wire = self._claim(1)
@@ -249,6 +261,11 @@ class Builder:
 
     def _step_number(self, step: Step | str) -> int:
         return self._steps.setdefault(Step(step) if isinstance(step, str) else step, len(self._steps))
+
+
+def _key(op: Op, left: Any, right: Any) -> Any:
+    """A gate as one integer, or a layer as one array of them. It fits 64 bits up to 2^30 wires."""
+    return (left << 30 | right) << 3 | int(op)
 
 
 def _grown(array: NDArray[Any], size: int) -> NDArray[Any]:

@@ -33,6 +33,10 @@ class Concept:
     pairs: Callable[[Treeplex], Pairs]
     trembles: Trembles = Trembles.OTHERS
 
+    def __post_init__(self) -> None:
+        if self.trembles is not Trembles.OTHERS and self.pairs is not against_parent:
+            raise InputError("a concept with pairs of its own must have Trembles.OTHERS")
+
 
 @dataclass(frozen=True)
 class every_pair:

@@ -85,6 +85,10 @@ def collect(terms: Iterable[tuple[Profile, mpq]]) -> Tensor:
     tensor: Tensor = {}
     for profile, value in terms:
         tensor[profile] = tensor.get(profile, ZERO) + value
+    return _without_zeros(tensor)
+
+
+def _without_zeros(tensor: Tensor) -> Tensor:
     return {profile: value for profile, value in tensor.items() if value}
 
 
@@ -123,11 +127,11 @@ def walk(game: Game) -> Iterator[tuple[Move | Chance | Terminal, Profile, mpq]]:
 def sequence_form(game: Game) -> SequenceForm:
     """Raises `ImperfectRecallError` where two nodes of an information set follow different own moves."""
     parents: list[dict[int, int]] = [{} for _ in game.players]
-    terms: list[list[tuple[Profile, mpq]]] = [[] for _ in game.players]
+    sums: list[Tensor] = [{} for _ in game.players]
     for node, profile, chance in walk(game):
         if isinstance(node, Terminal):
-            for own, payoff in zip(terms, node.payoffs):
-                own.append((profile, chance * mpq(payoff.numerator, payoff.denominator)))
+            for own, payoff in zip(sums, node.payoffs):
+                own[profile] = own.get(profile, ZERO) + chance * mpq(*payoff.as_integer_ratio())
         elif isinstance(node, Move):
             sequence = profile[node.player]
             if parents[node.player].setdefault(node.infoset, sequence) != sequence:
@@ -140,4 +144,4 @@ def sequence_form(game: Game) -> SequenceForm:
     treeplexes = (
         Treeplex(tuple(own.values()), actions) for own, actions in zip(parents, action_sequences(game))
     )
-    return SequenceForm(game, tuple(treeplexes), tuple(map(collect, terms)))
+    return SequenceForm(game, tuple(treeplexes), tuple(map(_without_zeros, sums)))

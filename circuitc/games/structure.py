@@ -16,7 +16,7 @@ from circuitc.games.treeplex import ROOT, Treeplex
 from circuitc.limits import require
 
 
-def _in_free_sequences(treeplex: Treeplex) -> list[list[tuple[int, mpq]]]:
+def in_free_sequences(treeplex: Treeplex) -> list[list[tuple[int, mpq]]]:
     """Each sequence as a sum over free ones. Solving for the lightest action keeps the sums short."""
     weights = treeplex.subtree_sums([1] * treeplex.size)
     forms = [[(sequence, ONE)] for sequence in range(treeplex.size)]
@@ -29,7 +29,7 @@ def _in_free_sequences(treeplex: Treeplex) -> list[list[tuple[int, mpq]]]:
 def canonical(form: SequenceForm, tensor: Tensor) -> Tensor:
     """The one spelling of the function: it is zero on all plans exactly when this is empty."""
     for player, treeplex in enumerate(form.treeplexes):
-        forms = _in_free_sequences(treeplex)
+        forms = in_free_sequences(treeplex)
         require("entries", sum(len(forms[profile[player]]) for profile in tensor), "classifying this game")
         tensor = collect(
             ((*profile[:player], free, *profile[player + 1 :]), value * sign)
@@ -82,17 +82,21 @@ class Interactions:
             return {profile: value for profile, value in tensor.items() if profile[player] != ROOT}
 
         payoff = own_terms(self._form.payoffs[player])
-        if all(len(movers(profile)) <= 2 for profile in payoff):
+        if self._first_triple(payoff) is None:
             return payoff
         return own_terms(canonical(self._form, payoff))
 
     @cached_property
     def obstacle(self) -> str | None:
         """Why the game is not polymatrix, or `None` if it is."""
-        names = self._form.names
         for player, payoff in enumerate(self.payoffs):
-            for profile in payoff:
-                if len(involved := movers(profile)) > 2:
-                    product = " × ".join(names[mover][profile[mover]] for mover in involved)
-                    return f"{names[player][ROOT]}'s payoff multiplies {len(involved)} strategies: {product}"
+            if profile := self._first_triple(payoff):
+                names = self._form.names
+                product = " × ".join(names[mover][profile[mover]] for mover in movers(profile))
+                return f"{names[player][ROOT]}'s payoff multiplies three or more strategies: {product}"
         return None
+
+    def _first_triple(self, tensor: Tensor) -> Profile | None:
+        """A term with three or more movers."""
+        most_roots = len(self._form.players) - 3
+        return next((at for at in tensor if at.count(ROOT) <= most_roots), None) if most_roots >= 0 else None

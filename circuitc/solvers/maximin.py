@@ -10,7 +10,7 @@ from typing import NamedTuple
 from circuitc.algebra.rationals import ONE
 from circuitc.algebra.sparse import CONSTANT
 from circuitc.games.sequence_form import SequenceForm
-from circuitc.games.structure import _in_free_sequences, canonical
+from circuitc.games.structure import in_free_sequences, canonical
 from circuitc.solvers.dictionary import (
     OBJECTIVE,
     Dictionary,
@@ -22,6 +22,9 @@ from circuitc.solvers.dictionary import (
     vertex,
 )
 from circuitc.solvers.highs import suggest_basis
+
+SPARE = 0
+"""The number of no sequence, since the roots go by `CONSTANT`."""
 
 _FEW_ENTRIES = 400
 """Up to this size exact pivots are done long before HiGHS would have loaded."""
@@ -49,7 +52,7 @@ def maximin_program(form: SequenceForm) -> Dictionary:
     free variable: the identity gives one row for each of the opponent's remaining sequences.
     """
     own, opposing = variables(form)
-    own_forms, opposing_forms = map(_in_free_sequences, form.treeplexes)
+    own_forms, opposing_forms = map(in_free_sequences, form.treeplexes)
     program: Dictionary = {OBJECTIVE: {}}
     for sequence, terms in enumerate(own_forms):
         if terms != [(sequence, ONE)]:

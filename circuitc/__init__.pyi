@@ -1,0 +1,32 @@
+from .api.check import check as check
+from .api.compile import compile as compile
+from .api.compile import lower as lower
+from .api.decode import decode as decode
+from .api.evaluate import analyse as analyse
+from .api.evaluate import evaluate as evaluate
+from .api.evaluate import evaluate_many as evaluate_many
+from .api.export import export as export
+from .api.info import info as info
+from .api.load import load as load
+from .api.load import load_solution as load_solution
+from .api.load import loads as loads
+from .api.solve import equilibria as equilibria
+from .api.solve import solve as solve
+from .api.verify import verify as verify
+from .certificates.fixed_point import FixedPoint as FixedPoint
+from .certificates.solution import Solution as Solution
+from .circuits.circuit import Circuit as Circuit
+from .errors import CircuitcError as CircuitcError
+from .errors import InputError as InputError
+from .errors import LimitError as LimitError
+from .errors import Note as Note
+from .errors import NotVerifiedError as NotVerifiedError
+from .formats.libraries import from_openspiel as from_openspiel
+from .formats.libraries import from_pygambit as from_pygambit
+from .formats.libraries import to_pygambit as to_pygambit
+from .games.builder import GameBuilder as GameBuilder
+from .games.builder import from_arrays as from_arrays
+from .games.tree import Game as Game
+from .limits import limited as limited
+
+__version__: str

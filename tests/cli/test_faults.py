@@ -1,0 +1,179 @@
+"""What happens around the program: pipes, disks, signals, terminals and caps. These run real processes."""
+
+import os
+import pty
+import resource
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from circuitc.cli.batch import each_result
+from circuitc.errors import LimitError
+from tests.commands import EXAMPLES, circuitc
+
+PENNIES, LEDUC = EXAMPLES / "christmas_pennies.game", EXAMPLES / "leduc.game"
+HOSTILE = 'NFG 1 R "\x1b]0;title\x07" { "[bold]A\x1b[2J" } { { "[/x]\x9b\u202e" "b" } } 1 0'
+
+
+def start(*arguments, **options):
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, "-m", "circuitc", *map(str, arguments)], **streams | options)
+
+
+def finish(process):
+    out, err = process.communicate(timeout=120)
+    assert b"Traceback" not in (err or b"")
+    return process.returncode, out, err
+
+
+def test_a_closed_pipe_ends_the_program_quietly():
+    process = start("compile", LEDUC, "--encoding", "sorting")
+    process.stdout.read(10)
+    process.stdout.close()
+    assert process.stderr.read() == b""
+    assert process.wait() == -signal.SIGPIPE
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="no /dev/full")
+def test_a_full_disk_under_standard_output_is_an_error():
+    with open("/dev/full", "wb") as full:
+        status, _, err = finish(start("solve", PENNIES, stdout=full))
+    assert status == 2
+    assert b"space" in err
+
+
+def test_a_write_that_fails_halfway_spoils_no_file(tmp_path):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))
+
+    (target := tmp_path / "circuit.txt").write_text("old")
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    assert finish(start("compile", PENNIES, "-o", target, preexec_fn=small_disk, env=environment))[0] == 2
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("circuit.txt", "old")]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_an_interrupt_leaves_the_old_file_and_no_other(number, jobs, tmp_path):
+    def interruptible():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    (target := tmp_path / "answers").write_text("old")
+    slow = ["--method", "circuit", "--encoding", "sorting", "--jobs", jobs]
+    process = start("solve", LEDUC, LEDUC, *slow, "-o", target, preexec_fn=interruptible)
+    while len(list(tmp_path.iterdir())) < 2 and process.poll() is None:
+        time.sleep(0.01)
+    time.sleep(0.3)
+    process.send_signal(number)
+    assert finish(process)[0] == 128 + number
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("answers", "old")]
+
+
+def die_on_b(file):
+    if file == "b":
+        os.kill(os.getpid(), signal.SIGKILL)
+    return {"file": file}
+
+
+def test_a_killed_worker_costs_only_its_own_file():
+    a, b, c = each_result(die_on_b, "abc", jobs=2)
+    assert (a, c) == ({"file": "a"}, {"file": "c"})
+    assert isinstance(b, LimitError)
+
+
+def test_an_unwritable_path_is_an_error(tmp_path):
+    result = circuitc("solve", PENNIES, "-o", tmp_path / "no" / "such" / "folder")
+    assert result.status == 2
+    assert "cannot write" in result.err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["info"], ["compile"], ["solve"], ["export", "--to", "efg"], ["explain"], ["draw"], ["compare"]],
+)
+def test_the_output_never_overwrites_the_input(command, tmp_path):
+    (game := tmp_path / "game").write_text(PENNIES.read_text())
+    (link := tmp_path / "link").symlink_to(game)
+    assert circuitc(*command, game, "-o", link).status == 2
+    assert game.read_text() == PENNIES.read_text()
+
+
+def on_a_terminal(*arguments):
+    ours, theirs = pty.openpty()
+    process = start(*arguments, stdout=theirs, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    os.close(theirs)
+    shown = b""
+    try:
+        while block := os.read(ours, 4096):
+            shown += block
+    except OSError:  # Linux's way to say that the other end has closed.
+        pass
+    os.close(ours)
+    process.wait()
+    return shown.decode()
+
+
+@pytest.mark.parametrize("command", [["info"], ["solve", "--trembles"], ["compare"], ["explain"]])
+def test_labels_cannot_drive_the_terminal(command):
+    shown = circuitc(*command, "-", stdin=HOSTILE).out
+    assert "[bold]A" in shown
+    assert not {"\x1b", "\x07", "\x9b", "\u202e"} & set(shown)
+
+
+def test_labels_in_an_export_or_an_error_cannot_either(tmp_path):
+    (game := tmp_path / "game").write_text(HOSTILE)
+    shown = on_a_terminal("export", game, "--to", "efg")
+    assert "[bold]A" in shown
+    assert "\x1b[2J" not in shown
+    assert "\x1b" not in circuitc("info", "-", stdin=HOSTILE + " 7").err
+
+
+def test_long_work_shows_progress_on_a_terminal_only():
+    slow = ["solve", EXAMPLES / "kuhn.game", "-D", "cards=5", "--method", "circuit", "--timeout", "2"]
+    assert "━" in on_a_terminal(*slow)
+    assert circuitc(*slow[:-1], "0.7").err.startswith("error: timed out")
+
+
+SQUARINGS = ", ".join(f'["mul", {wire}, {wire}]' for wire in range(1, 10_001))
+RUNAWAYS = {
+    "exponent": 'NFG 1 R "" { "A" } { 1 } 1e999999999',
+    "table": 'NFG 1 R "" { "A" "B" } { 1000000000 1000000000 } 1 2',
+    "squarings": '{"format": "circuitc-circuit", "version": 1, "parameters": [], "inputs": ["x"], '
+    f'"gates": [["const", "1/3"], {SQUARINGS}], "outputs": [10001]}}',
+}
+
+
+@pytest.mark.parametrize("name", RUNAWAYS)
+def test_a_runaway_input_is_refused_under_a_cap_on_memory_and_time(name, tmp_path):
+    def capped():
+        resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
+        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+    (path := tmp_path / name).write_text(RUNAWAYS[name])
+    status, _, err = finish(start("solve", path, preexec_fn=capped))
+    assert status == 3
+    assert b"--limit" in err
+
+
+def test_the_same_input_gives_the_same_bytes():
+    runs = [
+        start("export", PENNIES, "--to", "ppad", env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"
+    ]
+    first, second = map(finish, runs)
+    assert first == second
+    assert first[0] == 0
+
+
+def test_help_and_a_small_game_load_no_heavy_library():
+    program = (
+        "import sys; from circuitc.cli.main import run; "
+        f"run(['--help']); run(['solve', {str(PENNIES)!r}]); "
+        "print({'z3', 'sympy', 'networkx', 'highspy', 'jinja2'} & set(sys.modules))"
+    )
+    out = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+    assert "payoff -1/2" in out
+    assert out.endswith("set()\n")
