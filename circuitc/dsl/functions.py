@@ -1,0 +1,106 @@
+"""The built-in functions. Each takes the position of its call, then its arguments."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Literal
+
+from gmpy2 import mpq
+
+from circuitc.dsl.budget import spend
+from circuitc.dsl.operators import add, connect, extreme, fold, multiply, same
+from circuitc.dsl.values import Value, as_list, as_number, as_whole, exact, label, mismatch
+from circuitc.errors import InputError, Position
+
+
+def _items(at: Position, value: Value) -> tuple[Value, ...]:
+    """A list that is about to be walked."""
+    items = as_list(value, at)
+    spend(len(items), at)
+    return items
+
+
+def _extreme(which: Literal["max", "min"], at: Position, first: Value, *others: Value) -> Value:
+    """Of one list, or of several values."""
+    items = (first, *others) if others else as_list(first, at)
+    if not items:
+        raise InputError(f"an empty list has no {which}", at)
+    return fold(partial(extreme, which), items, items[0], at) if len(items) > 1 else add(items[0], 0, at)
+
+
+def _abs(at: Position, value: Value) -> Value:
+    return extreme("max", value, multiply(-1, value, at), at)
+
+
+def _clip(at: Position, value: Value, low: Value, high: Value) -> Value:
+    return extreme("max", low, extreme("min", value, high, at), at)
+
+
+def _sign(at: Position, value: Value) -> int:
+    number = as_number(value, at)
+    return (number > 0) - (number < 0)
+
+
+def _places(at: Position, item: Value, items: Value) -> list[int]:
+    return [place for place, other in enumerate(_items(at, items)) if same(item, other, at)]
+
+
+def _index(at: Position, item: Value, items: Value) -> int:
+    if not (places := _places(at, item, items)):
+        raise mismatch("an entry of the list", item, at)
+    return places[0] + 1
+
+
+def _without(at: Position, items: Value, *removed: Value) -> Value:
+    """The list less one copy of each of the others, as when cards leave a deck."""
+    items = as_list(items, at)
+    for item in removed:
+        place = _index(at, item, items)
+        items = items[: place - 1] + items[place:]
+    return items
+
+
+def _transpose(at: Position, matrix: Value) -> Value:
+    rows = [_items(at, row) for row in _items(at, matrix)]
+    if len(set(map(len, rows))) > 1:
+        raise InputError("the rows of this matrix differ in length", at)
+    return tuple(zip(*rows))
+
+
+def _selections(
+    select: Callable[[Iterable[Value], int], Iterable[Value]], at: Position, items: Value, size: Value
+) -> Value:
+    pool, length = _items(at, items), as_whole(size, at)
+    if length < 0:
+        raise mismatch("a size of at least 0", size, at)
+    selections = []
+    for selection in select(pool, min(length, len(pool) + 1)):
+        spend(8 + length, at)
+        selections.append(selection)
+    return tuple(selections)
+
+
+FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "abs": _abs,
+    "all": lambda at, items: connect("and", _items(at, items), at),
+    "any": lambda at, items: connect("or", _items(at, items), at),
+    "ceil": lambda at, value: exact(mpq(math.ceil(as_number(value, at))), at),
+    "clip": _clip,
+    "combinations": partial(_selections, itertools.combinations),
+    "count": lambda at, item, items: len(_places(at, item, items)),
+    "floor": lambda at, value: exact(mpq(math.floor(as_number(value, at))), at),
+    "index": _index,
+    "len": lambda at, items: len(as_list(items, at)),
+    "lower": lambda at, value: label(value, at).lower(),
+    "max": partial(_extreme, "max"),
+    "min": partial(_extreme, "min"),
+    "permutations": partial(_selections, itertools.permutations),
+    "product": lambda at, items: fold(multiply, as_list(items, at), 1, at),
+    "reverse": lambda at, items: _items(at, items)[::-1],
+    "sign": _sign,
+    "sort": lambda at, items: tuple(sorted(as_number(item, at) for item in _items(at, items))),
+    "sum": lambda at, items: fold(add, as_list(items, at), 0, at),
+    "transpose": _transpose,
+    "without": _without,
+}

@@ -1,0 +1,108 @@
+"""From text to a syntax tree, by `grammars/game.lark` and three rules of layout that it states."""
+
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+from itertools import chain, pairwise
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark.parsers.lalr_interactive_parser import InteractiveParser
+
+from circuitc.dsl.diagnosis import refuse_decimal_comma, stray_character, unexpected
+from circuitc.errors import Position, Source
+from circuitc.limits import require
+from circuitc.progress import tick
+from circuitc.resources import shipped
+
+Syntax = Tree[Any]
+
+# One character for one, so that columns stay true. Quoted text is read from the original.
+_PLAIN = str.maketrans(
+    dict.fromkeys("−–‒‑‐", "-") | dict.fromkeys("\u200b\u2060\ufeff", " ") | {"×": "*", "⋅": "·", "∕": "/"}
+)
+
+# A line that starts with one of these goes on from the line before. A sign does not: it may start a constraint.
+_CONTINUING = {"AND", "OR", "THEN", "ELSE", "SEEN", "SUCH", "TIMES", "JOIN", "RELATION", "_IMPLIES"}
+_CONTINUING |= {"LBRACE", "RBRACE", "VBAR", "COMMA", "EQUAL", "COLON"}
+
+
+@cache
+def _grammar() -> Lark:
+    text = (shipped("grammars") / "game.lark").read_text(encoding="utf-8")
+    return Lark(text, parser="lalr", lexer="basic", start=["file", "values"], propagate_positions=True)
+
+
+def parse(source: Source, start: str = "file") -> Syntax:
+    parser = _grammar().parse_interactive(start=start)
+    brackets: list[Token] = []
+    line: list[Token] = []
+    last = Token("_BREAK", "", 0, 1, 1, 1, 1, 0)
+    end = Token("$END", "")
+    try:
+        for count, (token, following) in enumerate(pairwise(chain(_tokens(source), [end]))):
+            if not count % 4096:
+                tick("characters", token.start_pos or 0, len(source.text))
+            if token.line != last.line:
+                refuse_decimal_comma(source, line)
+                line = []
+            is_label = following.type == "COLON"
+            if is_label and token.isidentifier():
+                token.type = "NAME"
+            in_block = not brackets or brackets[-1].type == "LBRACE"
+            starts = token.type not in _CONTINUING and (is_label or not line)
+            if in_block and starts and "_BREAK" in parser.choices():
+                parser.feed_token(Token("_BREAK", "", last.end_pos, last.line, last.end_column))
+            _feed(parser, token)
+            _track(brackets, token, source)
+            line.append(last := token)
+        refuse_decimal_comma(source, line)
+        tree: Syntax = parser.feed_token(Token("$END", "", last.end_pos, last.line, last.end_column))
+    except UnexpectedToken as error:
+        raise unexpected(source, error.token, last, parser, brackets) from None
+    return tree
+
+
+def _tokens(source: Source) -> Iterator[Token]:
+    try:
+        for token in _grammar().lex(source.text.translate(_PLAIN)):
+            if token.type == "TEXT":
+                token = token.update(value=source.text[token.start_pos : token.end_pos])
+            elif token.type == "NAME" and not token.isidentifier():
+                fits = (("_" * bool(k) + letter).isidentifier() for k, letter in enumerate(token))
+                raise stray_character(source, (token.start_pos or 0) + list(fits).index(False))
+            yield token if token.isascii() else token.update(value=unicodedata.normalize("NFC", token))
+    except UnexpectedCharacters as error:
+        raise stray_character(source, error.pos_in_stream or 0) from None
+
+
+def _feed(parser: InteractiveParser, token: Token) -> None:
+    """Feed the token, in its second meaning if the first does not fit."""
+    fitting = parser.choices()
+    if token.type not in fitting:
+        second = "_LABELS" if token.type == "LBRACE" else "NAME" if token.isidentifier() else None
+        if second and second in fitting:
+            token.type = second
+    parser.feed_token(token)
+
+
+def _track(brackets: list[Token], token: Token, source: Source) -> None:
+    if token.type in ("LPAR", "LSQB", "LBRACE", "_LABELS"):
+        brackets.append(token)
+        require("nesting", len(brackets), "this file", position=position(source, token))
+    elif token.type in ("RPAR", "RSQB", "RBRACE"):
+        brackets.pop()
+
+
+def position(source: Source, node: Syntax | Token) -> Position:
+    place = node if isinstance(node, Token) else node.meta
+    return Position(source, getattr(place, "line", 1), getattr(place, "column", 1))
+
+
+def words(token: Token) -> str:
+    """What a label says: a name or a number as it stands, and quoted text without quotes and escapes."""
+    if token.type != "TEXT":
+        return str(token)
+    if token[0] != '"':
+        return token[1:-1]
+    return "\\".join(part.replace('\\"', '"') for part in token[1:-1].split("\\\\"))
