@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
-from circuitc.algebra.rationals import ZERO, abbreviate
+from circuitc.algebra.rationals import ZERO, abbreviate, spell
 from circuitc.certificates.solution import Behaviour, Certificate, check_plans
 from circuitc.errors import NotVerifiedError
 from circuitc.games.concepts import Concept, Trembles
@@ -36,12 +36,19 @@ class NumericCertificate(Certificate):
     def leeway(self) -> Fraction:
         return self.distance
 
+    def claim(self, concept: str) -> str:
+        shown = f"an ε-{concept} equilibrium at ε = {_short(self.eps)}, by a numeric certificate"
+        if not self.distance:
+            return shown
+        return f"{shown}; its distance to the limit is estimated at under {_short(self.distance)}, not proved"
+
     def check(self, form: SequenceForm, concept: Concept) -> None:
         plans = self._exact_plans()
         check_plans(form, plans, fully_mixed=concept.trembles is not Trembles.NONE)
         self._check_bounds(plans)
         eps, tolerance = mpq(self.eps), mpq(self.tolerance)
-        factor = ZERO if concept.trembles is Trembles.NONE else eps
+        # A tolerance needs fully mixed plans, so an approximate Nash equilibrium is shown as a perfect one.
+        factor = ZERO if concept.trembles is Trembles.NONE and not tolerance else eps
         for player, (treeplex, plan) in enumerate(zip(form.treeplexes, plans)):
             utility = form.utility(player, plans)
             if concept.trembles is Trembles.EVERYONE:
@@ -83,6 +90,12 @@ class NumericCertificate(Certificate):
             raise NotVerifiedError(
                 "the tolerance must lie between 0 and (the least probability)^(the number of players)"
             )
+
+
+def _short(value: Fraction) -> str:
+    """A small power of ten as `1e-12`, and any other number as in a message."""
+    zeros = spell(value).removeprefix("1/1")
+    return f"1e-{len(zeros)}" if len(zeros) > 3 and not zeros.strip("0") else abbreviate(value)
 
 
 def _agent_regrets(treeplex: Treeplex, plan: Sequence[mpq], utility: Sequence[mpq]) -> list[mpq]:

@@ -8,11 +8,12 @@ main theorem). In other games they may cycle, and are worth a short try.
 import random
 
 from circuitc.algebra.polynomials import EPS
-from circuitc.certificates.solution import Solution, certified
+from circuitc.algebra.rationals import ZERO
+from circuitc.certificates.solution import Behaviour, Solution, certified
 from circuitc.certificates.symbolic import SymbolicCertificate
 from circuitc.games.concepts import Concept
 from circuitc.games.potential import potential
-from circuitc.games.proper_response import Vertex
+from circuitc.games.proper_response import Vertex, proper_response
 from circuitc.games.restricted import RestrictedGame, Vertices
 from circuitc.games.sequence_form import SequenceForm
 
@@ -21,15 +22,15 @@ ROUNDS = 40
 
 
 def solve(
-    form: SequenceForm, concept: Concept, *, seed: int | None = None, start: Vertices | None = None
+    form: SequenceForm, concept: Concept, *, seed: int | None = None, start: Behaviour | None = None
 ) -> Solution | None:
     """An exact equilibrium, or `None` if the game has no potential and the dynamics do not soon end.
 
-    They set out from `start`, else from vertices drawn by `seed`, else from the first actions.
+    They set out from the likeliest actions of `start`, else from those drawn by `seed`, else from the first.
     """
     game = RestrictedGame(form, concept.trembles)
-    rest = settle(game, start or (game.start if seed is None else _random_start(form, seed)))
-    if rest is None:
+    first = game.start if seed is None else _random_start(form, seed)
+    if (rest := settle(game, _nearest(form, start) if start else first)) is None:
         return None
     return certified(form, concept, SymbolicCertificate(game.plans(rest, EPS)), "dynamics")
 
@@ -44,6 +45,14 @@ def settle(game: RestrictedGame, start: Vertices) -> Vertices | None:
         if moves < budget:
             seen.add(vertices)
     return vertices
+
+
+def _nearest(form: SequenceForm, start: Behaviour) -> Vertices:
+    """The vertices that rank each action by how far its probability falls short of the greatest."""
+    return tuple(
+        proper_response(treeplex, [ZERO, *(probability - max(mix) for mix in own for probability in mix)])
+        for treeplex, own in zip(form.treeplexes, start)
+    )
 
 
 def _random_start(form: SequenceForm, seed: int) -> Vertices:
