@@ -17,7 +17,8 @@ from circuitc.algebra.rationals import ZERO, Number, common_denominator
 from circuitc.games.agent_response import agent_plan, agent_response
 from circuitc.games.concepts import Trembles
 from circuitc.games.proper_response import Vertex, first_vertex, proper_plan, proper_response
-from circuitc.games.sequence_form import SequenceForm
+from circuitc.games.sequence_form import SequenceForm, Tensor
+from circuitc.games.tree import Game
 from circuitc.games.treeplex import Treeplex
 from circuitc.limits import require
 from circuitc.progress import tick
@@ -28,24 +29,25 @@ Vertices = tuple[Vertex, ...]
 
 @dataclass(frozen=True)
 class RestrictedGame:
-    form: SequenceForm
+    treeplexes: Sequence[Treeplex]
+    payoffs: Sequence[Tensor]
     trembles: Trembles
 
     @property
     def start(self) -> Vertices:
-        return tuple(map(first_vertex, self.form.treeplexes))
+        return tuple(map(first_vertex, self.treeplexes))
 
     @cached_property
     def degree(self) -> int:
         """The highest power of ε in a product of the players' plans."""
-        return sum(self._degree_and_norm(treeplex)[0] for treeplex in self.form.treeplexes)
+        return sum(self._degree_and_norm(treeplex)[0] for treeplex in self.treeplexes)
 
     @cached_property
     def eps(self) -> mpq:
         """A power of 1/2 at which every comparison of payoffs or regrets falls as it does for ε → 0."""
-        payoffs = (payoff.values() for payoff in self.form.payoffs)
+        payoffs = (payoff.values() for payoff in self.payoffs)
         stake = max(sum(map(abs, values), ZERO) * common_denominator(values) for values in payoffs)
-        norm = prod(self._degree_and_norm(treeplex)[1] for treeplex in self.form.treeplexes)
+        norm = prod(self._degree_and_norm(treeplex)[1] for treeplex in self.treeplexes)
         bits = (4 * (int(stake) + 1) * norm).bit_length()
         require("degree", self.degree, "a best response with trembles")
         require("digits", bits * self.degree * 3 // 10, "a best response with trembles")
@@ -74,12 +76,17 @@ class RestrictedGame:
                 vertices = (*vertices[:player], response, *vertices[player + 1 :])
                 yield vertices
 
+    @cached_property
+    def _form(self) -> SequenceForm:
+        """Utilities need no tree."""
+        return SequenceForm(Game("", (), (), ()), tuple(self.treeplexes), tuple(self.payoffs))
+
     def _plan(self, player: int, vertex: Vertex, eps: Number) -> list[Number]:
         plan = agent_plan if self.trembles is Trembles.EVERYONE else proper_plan
-        return plan(self.form.treeplexes[player], vertex, eps)
+        return plan(self.treeplexes[player], vertex, eps)
 
     def _response(self, player: int, plans: Sequence[Sequence[mpq]], current: Vertex) -> Vertex:
-        treeplex, utility = self.form.treeplexes[player], self.form.utility(player, plans)
+        treeplex, utility = self.treeplexes[player], self._form.utility(player, plans)
         if self.trembles is Trembles.EVERYONE:
             return agent_response(treeplex, utility, current, self.eps)
         return proper_response(treeplex, utility, current)

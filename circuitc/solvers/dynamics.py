@@ -28,19 +28,19 @@ def solve(
 
     They set out from the likeliest actions of `start`, else from those drawn by `seed`, else from the first.
     """
-    game = RestrictedGame(form, concept.trembles)
+    game = RestrictedGame(form.treeplexes, form.payoffs, concept.trembles)
     first = game.start if seed is None else _random_start(form, seed)
-    if (rest := settle(game, _nearest(form, start) if start else first)) is None:
+    if (rest := _settle(form, game, _nearest(form, start) if start else first)) is None:
         return None
     return certified(form, concept, SymbolicCertificate(game.plans(rest, EPS)), "dynamics")
 
 
-def settle(game: RestrictedGame, start: Vertices) -> Vertices | None:
+def _settle(form: SequenceForm, game: RestrictedGame, start: Vertices) -> Vertices | None:
     """The equilibrium that the dynamics reach, if they do."""
     budget = ROUNDS * len(start)
     vertices, seen = start, {start}
     for moves, vertices in enumerate(game.improvements(start), 1):
-        if vertices in seen or (moves == budget and potential(game.form) is None):
+        if vertices in seen or (moves == budget and potential(form) is None):
             return None
         if moves < budget:
             seen.add(vertices)
