@@ -26,6 +26,7 @@ from circuitc.reductions.explicit_lcp import FixLCP, ToExplicitLCP
 from circuitc.reductions.limit import exact_limit, limit_from
 from circuitc.reductions.lowering import Lower
 from circuitc.reductions.recovery import recover
+from circuitc.reductions.sequence_form import ToSequenceForm
 
 
 def decode(
@@ -64,7 +65,7 @@ def _as_source(point: Iterable[object] | FixedPoint | str | os.PathLike[str]) ->
     return Source("<point>", point)
 
 
-def decoded(game: Loaded, source: Source, name: str, settings: Settings) -> Solution | FixedPoint:
+def decoded(game: Loaded, source: Source, name: str, settings: Settings) -> Any:
     """At a chosen ε, the ε-equilibrium with its limit beside it. At the default ε*, the limit itself."""
     target = target_named(name, settings)
     if not target.read:
@@ -74,13 +75,13 @@ def decoded(game: Loaded, source: Source, name: str, settings: Settings) -> Solu
         )
     trace = target.walk(loaded(game), settings).then(FixLCP(settings.pipeline.eps))
     trace, solution, answer = _inverted(trace, target.read(source, trace.target), settings.pipeline.concept)
-    if isinstance(answer, FixedPoint) or not (limit := _limit(trace, solution)):
+    if ToSequenceForm.name not in trace or not (limit := _limit(trace, solution)):
         return answer
     chosen = settings.pipeline.eps is not None or name == "fixp"
     return replace(answer, limit=limit) if chosen else limit
 
 
-def _inverted(trace: Trace, point: Point, concept: Concept) -> tuple[Trace, Any, Solution | FixedPoint]:
+def _inverted(trace: Trace, point: Point, concept: Concept) -> tuple[Trace, Any, Any]:
     """A trace, an exact solution of its target, and what that maps back to."""
     try:
         return trace, point.values, trace.invert(point.values)

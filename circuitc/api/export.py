@@ -12,6 +12,7 @@ from circuitc.algebra.rationals import spell
 from circuitc.api.compile import loaded
 from circuitc.api.load import Loaded
 from circuitc.api.targets import Metadata, Settings, target_named
+from circuitc.circuits.circuit import Circuit
 from circuitc.errors import InputError, Note
 from circuitc.formats.circuit_text import write_text
 from circuitc.formats.efg import write_efg
@@ -96,11 +97,9 @@ def _provenance(trace: Trace, settings: Settings) -> Metadata:
 
 def _digest(trace: Trace) -> str:
     """The hash of the game as `.efg`, or of a circuit's text, so that how it was typed plays no part."""
-    source = trace.through(ToSequenceForm.name).target.game if ToSequenceForm.name in trace else trace.source
-    if isinstance(source, Game):
-        lines = write_efg(replace(source, comment=""))
-    else:
-        lines = write_text(trace.through(Encoding.name).target)
+    stages = (trace.source, *(stage.target for _, stage in trace.stages))
+    first = next(each for each in stages if isinstance(each, Game | Circuit))
+    lines = write_efg(replace(first, comment="")) if isinstance(first, Game) else write_text(first)
     digest = hashlib.sha256()
     for line in lines:
         digest.update(line.encode("utf-8", "backslashreplace"))

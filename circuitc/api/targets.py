@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from circuitc.algebra.rationals import digits, rational
 from circuitc.api.compile import pipeline
 from circuitc.api.load import Loaded, tree_only
+from circuitc.certificates.numeric import COARSEST
 from circuitc.circuits.analysis import analyse
 from circuitc.circuits.circuit import Circuit
 from circuitc.errors import InputError, Note, Source
@@ -37,8 +38,6 @@ from circuitc.reductions.squaring import SquareEpsilon, squarings_for_guarantee
 
 Metadata = dict[str, object]
 Writer = Callable[[Any, Metadata], Chunks]
-
-_NONLINEAR_EPS = mpq(1, 1000)
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ def _lcp(game: Loaded, settings: Settings) -> Trace:
         return (route.to_parametric_lcp() if settings.symbolic else route.to_lcp()).apply(game)
     if route.concept is not PROPER:
         raise InputError("the explicit LCP is for proper equilibrium alone")
-    trace = Chain((ToSequenceForm(PROPER), ToExplicitLCP())).apply(tree_only(game, "the explicit LCP"))
+    trace = _tree(game, settings).then(ToSequenceForm(PROPER), ToExplicitLCP())
     return trace if settings.symbolic else trace.then(FixLCP(route.eps))
 
 
@@ -121,7 +120,7 @@ def _smt2(game: Loaded, settings: Settings) -> Trace:
         if analyse(trace.target).piecewise_linear:
             eps = FixEpsilon().apply(trace.target).eps
         else:
-            eps = _NONLINEAR_EPS
+            eps = mpq(COARSEST)
             warnings.warn(
                 Note(f"the circuit is not piecewise linear, so it has no ε*; ε is {eps}"), stacklevel=2
             )
@@ -129,7 +128,9 @@ def _smt2(game: Loaded, settings: Settings) -> Trace:
 
 
 def _tree(game: Loaded, _: Settings) -> Trace:
-    return Trace.of(tree_only(game, "this export"), ())
+    trace = Chain(()).apply(game)
+    tree_only(trace.target, "this export")
+    return trace
 
 
 def _stage(game: Loaded, settings: Settings) -> Trace:

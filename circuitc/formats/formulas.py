@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
+from circuitc.algebra.rationals import spell
 from circuitc.circuits.circuit import EPSILON, Circuit, Op
 from circuitc.circuits.evaluation import require_pure
 from circuitc.formats.labels import visible
@@ -62,7 +65,7 @@ def _gate(op: int, left: Any, right: Any) -> Any:
     return left + right if op == Op.ADD else left - right if op == Op.SUB else left * right
 
 
-class _Python(sympy.printing.str.StrPrinter):  # type: ignore[misc]
+class _Python(StrPrinter):  # type: ignore[misc]
     """Source in which `1/2` is no float."""
 
     def _print_Rational(self, number: Any) -> str:
@@ -99,15 +102,23 @@ def write_sympy(circuit: Circuit, metadata: Mapping[str, object]) -> Iterator[st
 def write_latex(circuit: Circuit, metadata: Mapping[str, object]) -> Iterator[str]:
     """One `align*` environment: what each input stands for, the definitions, and each input's image."""
     variables, definitions, outputs = formulas(circuit)
-    inputs = variables[len(circuit.parameters) :]
+    inputs, latex = variables[len(circuit.parameters) :], _Latex().doprint
     yield f"% {json.dumps(metadata)}\n\\begin{{align*}}\n"
     for symbol, name in zip(inputs, circuit.inputs):
         text = re.sub(".", lambda match: _TEX.get(match[0], match[0]), visible(name))
-        yield f"  {_latex(symbol)} &: \\text{{{text}}} \\\\\n"
-    yield from (f"  {_latex(symbol)} &= {_latex(term)} \\\\\n" for symbol, term in definitions)
-    yield from (f"  {_latex(symbol)}' &= {_latex(term)} \\\\\n" for symbol, term in zip(inputs, outputs))
+        yield f"  {latex(symbol)} &: \\text{{{text}}} \\\\\n"
+    yield from (f"  {latex(symbol)} &= {latex(term)} \\\\\n" for symbol, term in definitions)
+    yield from (f"  {latex(symbol)}' &= {latex(term)} \\\\\n" for symbol, term in zip(inputs, outputs))
     yield "\\end{align*}\n"
 
 
-def _latex(term: Any) -> str:
-    return str(sympy.latex(term))
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    """Prints numbers of any length."""
+
+    def _print_Rational(self, number: Any) -> str:
+        size = (
+            spell(abs(number.p))
+            if number.q == 1
+            else rf"\frac{{{spell(abs(number.p))}}}{{{spell(number.q)}}}"
+        )
+        return f"- {size}" if number.p < 0 else size

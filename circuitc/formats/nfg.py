@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from circuitc.algebra.rationals import spell
-from circuitc.errors import Source
+from circuitc.errors import Position, Source
 from circuitc.formats.gambit import Scanner, header, quote, quote_all, read_header
 from circuitc.games.builder import table_game
 from circuitc.games.normal_form import normal_form
@@ -17,19 +17,19 @@ def read_nfg(source: Source) -> Game:
     """Reads both forms: a list of payoffs, or a list of outcomes and then each cell's outcome."""
     scanner = Scanner(source)
     title, players = read_header(scanner, "NFG", 1)
-    strategies, size = _strategies(scanner, len(players))
+    infosets, size = _strategies(scanner, len(players))
     comment = scanner.optional_label() or ""
     cells = (_outcome_cells if scanner.token == "{" else _payoff_cells)(scanner, len(players), size)
-    order = _reversed_axes([len(own) for own in reversed(strategies)])
-    table = table_game(title, players, [Infoset("", own) for own in strategies], (cells[i] for i in order))
+    order = _reversed_axes([len(infoset.actions) for infoset in reversed(infosets)])
+    table = table_game(title, players, infosets, (cells[i] for i in order))
     return Game(title, players, table.infosets, table.nodes, comment, source)
 
 
-def _strategies(scanner: Scanner, players: int) -> tuple[list[tuple[str, ...]], int]:
+def _strategies(scanner: Scanner, players: int) -> tuple[list[Infoset], int]:
     """Each player's strategies, given by name or by count, and the number of cells."""
     start = scanner.offset
     scanner.expect("{", "and the players' strategies")
-    strategies: list[Sequence[object]] = []
+    strategies: list[tuple[Sequence[object], Position]] = []
     size = nodes = 1
     while not scanner.skip("}"):
         offset = scanner.offset
@@ -38,11 +38,11 @@ def _strategies(scanner: Scanner, players: int) -> tuple[list[tuple[str, ...]], 
             raise scanner.error("a player needs at least one strategy", offset)
         size *= count
         nodes += size
-        require("nodes", nodes, "this table", position=scanner.position(offset))
-        strategies.append(names or range(1, count + 1))
+        strategies.append((names or range(1, count + 1), position := scanner.position(offset)))
+        require("nodes", nodes, "this table", position=position)
     if len(strategies) != players:
         raise scanner.error(f"{len(strategies)} lists of strategies for {players} players", start)
-    return [tuple(map(str, own)) for own in strategies], size
+    return [Infoset("", tuple(map(str, own)), position) for own, position in strategies], size
 
 
 def _payoff_cells(scanner: Scanner, players: int, size: int) -> list[Terminal]:

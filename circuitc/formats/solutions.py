@@ -38,16 +38,19 @@ def solution_document(solution: Solution) -> Fields:
 
 
 def read_solution(source: Source) -> Solution:
-    return _read_solution(read_document(source, FORMAT))
+    return solution_from(read_document(source, FORMAT))
 
 
-def _read_solution(document: Value) -> Solution:
-    players = (
+def read_players(document: Value) -> tuple[PlayerStrategy, ...]:
+    return tuple(
         PlayerStrategy(
             player["name"].text(), player["payoff"].fraction(), tuple(map(_read_infoset, player["infosets"]))
         )
         for player in document["players"]
     )
+
+
+def solution_from(document: Value) -> Solution:
     kind, method, limit = document["certificate"]["kind"], document.get("method"), document.get("limit")
     if kind.text() not in _CERTIFICATES:
         raise kind.error(f"must be one of {', '.join(_CERTIFICATES)}")
@@ -56,10 +59,10 @@ def _read_solution(document: Value) -> Solution:
     return Solution(
         document["concept"].text(),
         document["exact"].flag(),
-        tuple(players),
+        read_players(document),
         _CERTIFICATES[kind.text()].read(document["certificate"]),
         method.text() if method else "",
-        _read_solution(limit) if limit else None,
+        solution_from(limit) if limit else None,
     )
 
 

@@ -7,6 +7,7 @@ rational profile next to it, whose regrets tie within a tolerance. Either way th
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice, pairwise
 from typing import Any
 
@@ -14,7 +15,7 @@ from gmpy2 import isqrt, mpq
 
 from circuitc.algebra.rationals import ONE, ZERO, fraction, simplest_between
 from circuitc.algebra.sparse import CONSTANT, eliminate
-from circuitc.certificates.numeric import NumericCertificate
+from circuitc.certificates.numeric import COARSEST, NumericCertificate
 from circuitc.circuits.analysis import degrees
 from circuitc.circuits.evaluation import wire_values
 from circuitc.errors import LimitError, NotVerifiedError
@@ -114,15 +115,26 @@ def _nearby_certificate(
         _nearby_plan(treeplex, plan, concept, eps, accuracy)
         for treeplex, plan in zip(form.treeplexes, split_by_player(form, state, ONE))
     ]
-    least = min(mass for plan in plans for mass in plan if mass)
-    for tolerance in (ZERO, min(mpq(1, isqrt(int(1 / accuracy))), least ** len(plans))):
-        exact = [list(map(fraction, plan)) for plan in plans]
+    return front, _certificate(form, concept, plans, eps, accuracy)
+
+
+def _certificate(
+    form: SequenceForm, concept: Concept, plans: Sequence[Sequence[mpq]], eps: mpq, accuracy: mpq
+) -> NumericCertificate:
+    """With no tolerance if that passes. One is allowed only at a small ε, which the plans may meet too."""
+    exact = NumericCertificate(fraction(eps), fraction(ZERO), [list(map(fraction, plan)) for plan in plans])
+    tolerance = min(mpq(1, isqrt(int(1 / accuracy))), min(map(min, plans)) ** len(plans))
+    for certificate in (exact, replace(exact, eps=min(exact.eps, COARSEST), tolerance=fraction(tolerance))):
         with suppress(NotVerifiedError):
-            (certificate := NumericCertificate(fraction(eps), fraction(tolerance), exact)).check(
-                form, concept
-            )
-            return front, certificate
-    return None
+            certificate.check(form, concept)
+            return certificate
+    if concept.trembles is Trembles.NONE:
+        hint = "an irrational answer needs trembles to be certified: use --concept perfect"
+    elif exact.eps > COARSEST:
+        hint = f"an irrational answer needs --eps {COARSEST} or less"
+    else:
+        hint = "more digits may help"
+    raise LimitError("the point is close to its image, but no certificate was found next to it", hint=hint)
 
 
 def _nearby_plan(
