@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from lark import Token
 from lark.parsers.lalr_interactive_parser import InteractiveParser
@@ -42,6 +42,12 @@ _FOR_PAIR = {
     ("/", "/"): "a comment starts with #; to divide and round down, write floor(a / b)",
     ("/", "*"): "a comment starts with #",
 }
+
+
+def fitting(parser: InteractiveParser) -> Collection[str]:
+    """The kinds of token that the parser can take next, and some that only fit elsewhere in such a rule."""
+    choices: Collection[str] = parser.choices()  # type: ignore[no-untyped-call]
+    return choices
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str | None:
@@ -86,13 +92,13 @@ def unexpected(
         at = source.at(opened.start_pos or 0)
         return InputError(f"this `{opened}` is never closed", at, f"add the missing `{_CLOSERS[opened]}`")
     found = f"`{token[:40]}`" if token else "end of the file" if token.type == "$END" else "end of the line"
-    fitting = {kind for kind in parser.choices() if kind.isupper()}
-    hint = _likely_fix(source, token, last, fitting, brackets) or _expected(fitting)
+    kinds = {kind for kind in fitting(parser) if kind.isupper()}
+    hint = _likely_fix(source, token, last, kinds, brackets) or _expected(kinds)
     return InputError(f"unexpected {found}", at, hint)
 
 
 def _likely_fix(
-    source: Source, token: Token, last: Token, fitting: set[str], brackets: Sequence[Token]
+    source: Source, token: Token, last: Token, kinds: set[str], brackets: Sequence[Token]
 ) -> str | None:
     opened = brackets[-1] if brackets else None
     if token in _CLOSERS.values() and (not opened or _CLOSERS[opened] != token):
@@ -101,13 +107,13 @@ def _likely_fix(
         return f"add a comma, or close the `{opened}` on line {opened.line}"
     if fix := _FOR_PAIR.get((str(last), str(token)), _FOR_PAIR.get((str(token), _after(source, token)))):
         return fix
-    if token == "=" and "RELATION" in fitting:
+    if token == "=" and "RELATION" in kinds:
         return "compare with `==`; give a name to a value with `let`, and change it with `set`"
     if last.type == "NUMBER" and token.type in ("NAME", "LPAR") and last.end_pos == token.start_pos:
         return f"write the multiplication out, as {last[:20]}*{token[:20]}"
-    if token == ":" and "COLON" not in fitting:
+    if token == ":" and "COLON" not in kinds:
         return "`label: …` stands inside `chooses { }`, with no comma before it; other blocks open with `{`"
-    keywords = [kind.lower() for kind in fitting if kind.isalpha() and kind not in _SHOWN.keys() | _OPERATORS]
+    keywords = [kind.lower() for kind in kinds if kind.isalpha() and kind not in _SHOWN.keys() | _OPERATORS]
     if token.type == "NAME" and (fix := did_you_mean(token, keywords)):
         return fix
     if last.type == "NAME" and last not in _STATEMENTS and (fix := did_you_mean(last, _STATEMENTS)):
@@ -119,10 +125,10 @@ def _after(source: Source, token: Token) -> str:
     return source.text[token.end_pos or 0 :][:1]
 
 
-def _expected(fitting: set[str]) -> str:
-    if {"NUMBER", "LPAR"} <= fitting:
-        return "expected a statement" if "LET" in fitting else "expected a value"
-    if "TIMES" in fitting:
+def _expected(kinds: set[str]) -> str:
+    if {"NUMBER", "LPAR"} <= kinds:
+        return "expected a statement" if "LET" in kinds else "expected a value"
+    if "TIMES" in kinds:
         return "expected an operator, a comma or a new line"
-    shown = (_SHOWN.get(kind, f"`{kind.lower()}`") for kind in fitting if kind in _SHOWN or kind.isalpha())
+    shown = (_SHOWN.get(kind, f"`{kind.lower()}`") for kind in kinds if kind in _SHOWN or kind.isalpha())
     return f"expected {' or '.join(sorted(shown))}"

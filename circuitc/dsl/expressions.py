@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 from lark import Token
 
@@ -178,6 +179,17 @@ class Expressions:
             return values[place_in_list]
 
         return entry
+
+    def _indexed(self, node: Syntax) -> Thunk:
+        """The value of the `x[i][j]` on the left of an `=`."""
+        name, *indices = node.children
+        whole, path, at = self._name(node, name), self._items(node, *indices), self.at(node)
+
+        def entry(items: Value, index: Value) -> Value:
+            place = operators.offset(items, index, at)
+            return items[place]
+
+        return lambda: reduce(entry, path(), whole())
 
     def _call(self, node: Syntax, name: Token, items: Syntax) -> Thunk:
         at, routine = self.at(name), self.scope.names.get(name)

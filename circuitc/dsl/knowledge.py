@@ -131,7 +131,8 @@ class Knowledge:
         return tuple(infosets)
 
     def _summary(self, view: int) -> str:
-        observed, events = self._observed[view], []
+        observed = self._observed[view]
+        events: list[str] = []
         while observed and len(events) < _LABEL_EVENTS:
             observed, event = observed
             events.append(event.brief())

@@ -69,7 +69,13 @@ def add(a: Value, b: Value, at: Position) -> Value:
 
 
 def subtract(a: Value, b: Value, at: Position) -> Value:
-    return add(a, -b if type(b) is int else multiply(-1, b, at), at)
+    if type(b) is int:
+        return add(a, -b, at)
+    if tuple in (type(a), type(b)):
+        return entrywise(subtract, a, b, at)
+    if isinstance(a, Formula) and isinstance(b, Formula):
+        return a.minus(b, at)
+    return add(a, multiply(-1, b, at), at)
 
 
 def multiply(a: Value, b: Value, at: Position) -> Value:

@@ -10,7 +10,7 @@ from circuitc.algebra.rationals import abbreviate, fraction
 from circuitc.dsl.budget import spend
 from circuitc.dsl.knowledge import Decision, Event, History, Knowledge
 from circuitc.dsl.machine import BACKTRACK, Address, Machine
-from circuitc.dsl.values import Exact, Player, Value, as_number
+from circuitc.dsl.values import Exact, Player, Value, as_number, fractions, one_each
 from circuitc.errors import InputError, Position, Source
 from circuitc.games.tree import Chance, Game, Node, Terminal
 from circuitc.limits import limit, require
@@ -30,7 +30,7 @@ class Play:
         self._nodes: list[Node] = []
         self._most_nodes = limit("nodes")
         self._edges: list[str] = []
-        self._terminal = cache(lambda payoffs: Terminal(_fractions(payoffs)))
+        self._terminal = cache(lambda payoffs: Terminal(fractions(payoffs)))
         self._chance = cache(lambda actions, weights: Chance(actions, _normalized(weights)))
         self._potentials: list[Exact | None] = []
         # The machine takes these back when it backtracks.
@@ -48,8 +48,6 @@ class Play:
     @property
     def payees(self) -> Sequence[Player]:
         """Those whom a `pay` lists: the two ends of the edge, or else all."""
-        if not self._players:
-            raise InputError("no players are declared yet", hint="start the game with `players Alice, Bob`")
         return self._slots[self._edge] or self._players
 
     def seat(self) -> None:
@@ -195,18 +193,6 @@ class Play:
         return [fraction(mpq(value) * scale) for value in self._potentials if value is not None]
 
 
-def one_each(values: Sequence[Value], players: Sequence[Player], at: Position) -> Sequence[Value]:
-    """The payoffs of `pay a, b` or `pay list`."""
-    payoffs = values[0] if len(values) == 1 and type(values[0]) is tuple else values
-    if len(payoffs) != len(players):
-        names = ", ".join([player.name for player in players[:8]] + ["…"] * (len(players) > 8))
-        hint = f"give one each to {names}, with commas between"
-        if len(payoffs) > len(players):
-            hint += "; write decimals with a point, not a comma"
-        raise InputError(f"expected {len(players)} payoffs, not {len(payoffs)}", at, hint)
-    return payoffs
-
-
 def check_odds(weights: Sequence[Exact], are_probabilities: bool, at: Position) -> None:
     if min(weights) < 0:
         raise InputError(f"a chance of {abbreviate(min(weights))} is negative", at)
@@ -218,13 +204,6 @@ def check_odds(weights: Sequence[Exact], are_probabilities: bool, at: Position) 
         raise InputError("all the weights are 0", at)
 
 
-_ZERO = Fraction(0)
-
-
-def _fractions(values: Sequence[Exact]) -> tuple[Fraction, ...]:
-    return tuple(fraction(mpq(value)) if value else _ZERO for value in values)
-
-
 def _normalized(weights: Sequence[Exact]) -> tuple[Fraction, ...]:
     total = mpq(sum(weights))
-    return _fractions([weight / total for weight in weights])
+    return fractions([weight / total for weight in weights])

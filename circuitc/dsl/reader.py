@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from lark import Token
 
@@ -18,21 +19,42 @@ from circuitc.formats.files import read_source
 from circuitc.games.tree import Game
 from circuitc.limits import require
 
+if TYPE_CHECKING:
+    from circuitc.circuits.program import Program
+    from circuitc.dsl.fixed_points import FixedPoints
+    from circuitc.dsl.polytopes import Polytopes
+    from circuitc.games.polytope import PolytopeGame
+
 _SUBJECTS = ("game", "polytope_game", "circuit")
 
 
-def read(source: Source, parameters: Mapping[str, object], folder: Path | None) -> Game:
+def read(
+    source: Source, parameters: Mapping[str, object], folder: Path | None
+) -> "Game | PolytopeGame | Program":
     """`import name` reads `name.game` in `folder`. A parameter may be given as the text of an expression."""
     with metered():
         file = parse(source)
         subject = _subject(source, file)
         heading, block = subject.children
-        compiler = Extensive(source)
+        compiler = _compiler(subject.data, source)
         _Library(compiler, folder).compile(source, file)
         with compiler.scope.nested():
             _bind_parameters(compiler, heading, parameters)
             compiler.outermost(block.children)
         return compiler.run(words(heading.children[0]), heading)
+
+
+def _compiler(kind: str, source: Source) -> "Extensive | Polytopes | FixedPoints":
+    """Only the one that is needed is loaded: a plain game starts without numpy."""
+    if kind == "circuit":
+        from circuitc.dsl.fixed_points import FixedPoints
+
+        return FixedPoints(source)
+    if kind == "polytope_game":
+        from circuitc.dsl.polytopes import Polytopes
+
+        return Polytopes(source)
+    return Extensive(source)
 
 
 def _subject(source: Source, file: Syntax) -> Syntax:

@@ -14,7 +14,7 @@ from circuitc.errors import InputError, Position
 
 @dataclass(eq=False)
 class Routine:
-    """A function or a rule. A call saves its `slots` and puts them back, which is all that recursion needs."""
+    """A function or a rule. A call saves its `slots` and puts them back, which allows recursion."""
 
     kind: Literal["function", "rule"]
     arguments: tuple[str, ...]
@@ -53,13 +53,10 @@ class Scope:
         self.names = self.names.parents
 
     def define(self, name: str, meaning: Meaning, at: Position, *, may_hide: bool = False) -> None:
-        """Hiding a variable of the same routine is refused, since `let` in place of `set` would do nothing."""
+        """A variable may not hide one of its own routine: `let` in place of `set` would do nothing."""
         known = self.names.get(name)
-        if (
-            (isinstance(known, Label)
-            and known != meaning)
-            or (isinstance(meaning, Label)
-            and known not in (None, meaning))
+        if (isinstance(known, Label) and known != meaning) or (
+            isinstance(meaning, Label) and known not in (None, meaning)
         ):
             hint = f'rename one of them; for a list of values write [{name}], and for mere text "{name}"'
             raise InputError(f"`{name}` is both a label in braces and the name of something else", at, hint)

@@ -26,6 +26,7 @@ class Statements(Expressions):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self.players: list[Player] = []
+        self.loop_variables: list[tuple[str, int]] = []
         self._everyone = self.machine.allocate()
         self._calls = self.machine.allocate((0, None, None, None))  # depth, way back, saved slots, the rest
         for name, value in {"true": True, "false": False, "nobody": ()}.items():
@@ -61,7 +62,7 @@ class Statements(Expressions):
 
     def outermost(self, statements: Sequence[Syntax]) -> None:
         """Statements among which functions and rules may stand. These may call each other in any order."""
-        routines = {}
+        routines: dict[int, Routine] = {}
         for node in statements:
             if node.data in ("function", "rule"):
                 name, arguments, _ = node.children
@@ -106,7 +107,8 @@ class Statements(Expressions):
         rule = self.scope.names.get(expression.children[0]) if expression.data == "call" else None
         if not isinstance(rule, Routine) or rule.kind != "rule":
             return self.constraint(node, self.expression(expression))
-        arguments, back, at = self.arguments(*expression.children, rule), Address(), self.at(node)  # type: ignore[call-arg]
+        name, items = expression.children
+        arguments, back, at = self.arguments(name, items, rule), Address(), self.at(node)
         slots, assign = self.machine.slots, self.machine.assign
 
         def call() -> Address:
@@ -124,8 +126,11 @@ class Statements(Expressions):
 
     def constraint(self, node: Syntax, condition: Thunk) -> None:
         """Compiles an expression that stands alone on its line."""
+        raise self.idle(self.at(node))
+
+    def idle(self, at: Position) -> InputError:
         hint = "to go on from the line above, end that line with the operator"
-        raise InputError("this expression does nothing", self.at(node), hint)
+        return InputError("this expression does nothing", at, hint)
 
     def let_statement(self, node: Syntax, pattern: Syntax, expression: Syntax) -> None:
         value = self.expression(expression)
@@ -186,13 +191,18 @@ class Statements(Expressions):
             self.emit(node, lambda: assign(cursor, (items(), 0)))
             start = self.machine.place(Address())
             self.emit(node, advance)
+            outer, own = self.loop_variables, self.scope.names.maps[0].items()
+            self.loop_variables = outer + [(name, it.slot) for name, it in own if isinstance(it, Variable)]
             self.body(block)
+            self.loop_variables = outer
         self.emit(node, lambda: start)
         self.machine.place(end)
 
-    def family(self, node: Syntax) -> Callable[[Callable[[tuple[int, ...]], Value]], Value]:
+    def family(
+        self, dimensions: Sequence[Syntax], at: Position
+    ) -> Callable[[Callable[[tuple[int, ...]], Value]], Value]:
         """For `x`, `x[n]` or `x[n][m]`: what fills that shape with a new value for each list of indices."""
-        sizes, at = self._items(node, *node.children[1:]), self.at(node)
+        sizes = [self.expression(size) for size in dimensions]
 
         def fill(make: Callable[[tuple[int, ...]], Value], shape: Value, path: tuple[int, ...]) -> Value:
             if len(path) == len(shape):
@@ -202,11 +212,16 @@ class Statements(Expressions):
             spend(100 * size, at)
             return tuple([fill(make, shape, (*path, index)) for index in range(1, size + 1)])
 
-        return lambda make: fill(make, sizes(), ())
+        return lambda make: fill(make, [size() for size in sizes], ())
 
     def declare_players(self, node: Syntax, entries: Sequence[Syntax]) -> None:
         families = [
-            (entry.children[0], self.family(entry), self.declare(entry.children[0])) for entry in entries
+            (
+                entry.children[0],
+                self.family(entry.children[1:], self.at(entry)),
+                self.declare(entry.children[0]),
+            )
+            for entry in entries
         ]
 
         def seat(name: Token, path: tuple[int, ...]) -> Player:

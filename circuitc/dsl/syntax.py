@@ -1,30 +1,40 @@
 """From text to a syntax tree, by `grammars/game.lark` and three rules of layout that it states."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import chain, pairwise
-from typing import Any
+from typing import Any, Protocol
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
-from circuitc.dsl.diagnosis import refuse_decimal_comma, stray_character, unexpected
+from circuitc.dsl.diagnosis import fitting, refuse_decimal_comma, stray_character, unexpected
 from circuitc.errors import Position, Source
 from circuitc.limits import require
 from circuitc.progress import tick
 from circuitc.resources import shipped
-
-Syntax = Tree[Any]
 
 # One character for one, so that columns stay true. Quoted text is read from the original.
 _PLAIN = str.maketrans(
     dict.fromkeys("−–‒‑‐", "-") | dict.fromkeys("\u200b\u2060\ufeff", " ") | {"×": "*", "⋅": "·", "∕": "/"}
 )
 
-# A line that starts with one of these goes on from the line before. A sign does not: it may start a constraint.
+# A line that starts with one of these goes on from the line before. A sign may start a constraint.
 _CONTINUING = {"AND", "OR", "THEN", "ELSE", "SEEN", "SUCH", "TIMES", "JOIN", "RELATION", "_IMPLIES"}
 _CONTINUING |= {"LBRACE", "RBRACE", "VBAR", "COMMA", "EQUAL", "COLON"}
+
+
+class Syntax(Protocol):
+    """A node of lark's tree. The grammar's rule `data` says what its children are."""
+
+    data: str
+    children: list[Any]
+
+    @property
+    def meta(self) -> Any: ...
+    def find_data(self, data: str) -> Iterator["Syntax"]: ...
+    def scan_values(self, pred: Callable[[Any], bool]) -> Iterator[Token]: ...
 
 
 @cache
@@ -51,7 +61,7 @@ def parse(source: Source, start: str = "file") -> Syntax:
                 token.type = "NAME"
             in_block = not brackets or brackets[-1].type == "LBRACE"
             starts = token.type not in _CONTINUING and (is_label or not line)
-            if in_block and starts and "_BREAK" in parser.choices():
+            if in_block and starts and "_BREAK" in fitting(parser):
                 parser.feed_token(Token("_BREAK", "", last.end_pos, last.line, last.end_column))
             _feed(parser, token)
             _track(brackets, token, source)
@@ -78,10 +88,9 @@ def _tokens(source: Source) -> Iterator[Token]:
 
 def _feed(parser: InteractiveParser, token: Token) -> None:
     """Feed the token, in its second meaning if the first does not fit."""
-    fitting = parser.choices()
-    if token.type not in fitting:
+    if token.type not in fitting(parser):
         second = "_LABELS" if token.type == "LBRACE" else "NAME" if token.isidentifier() else None
-        if second and second in fitting:
+        if second and second in fitting(parser):
             token.type = second
     parser.feed_token(token)
 

@@ -4,12 +4,14 @@ A number is an `int` while it is small and whole, which is fast, and an `mpq` ot
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Literal
 
 from gmpy2 import mpq
 
-from circuitc.algebra.rationals import abbreviate, digits, spell
+from circuitc.algebra.rationals import abbreviate, digits, fraction, spell
 from circuitc.dsl.budget import spend
 from circuitc.errors import InputError, Position
 from circuitc.limits import require
@@ -20,6 +22,7 @@ Value = Any
 Exact = int | mpq
 NUMBERS = (int, mpq, bool)
 SMALL = 2**62
+_ZERO = Fraction(0)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -30,6 +33,12 @@ class Player:
 
 class Formula(ABC):
     """A number that depends on unknowns. The other operand is a number, or a formula of the same kind."""
+
+    varies = False
+    """Whether it is a wire that depends on a circuit's inputs."""
+
+    def minus(self, other: Value, at: Position) -> Value:
+        return self.plus(other.times(-1, at) if isinstance(other, Formula) else -other, at)
 
     @abstractmethod
     def plus(self, other: Value, at: Position) -> Value: ...
@@ -163,3 +172,21 @@ def flatten(value: Value, at: Position) -> list[Value]:
         return [value]
     spend(len(value), at)
     return [entry for item in value for entry in flatten(item, at)]
+
+
+def one_each(values: Sequence[Value], players: Sequence[Player], at: Position) -> Sequence[Value]:
+    """The payoffs of `pay a, b` or `pay list`."""
+    if not players:
+        raise InputError("no players are declared yet", at, "start the game with `players Alice, Bob`")
+    payoffs = values[0] if len(values) == 1 and type(values[0]) is tuple else values
+    if len(payoffs) != len(players):
+        names = ", ".join([player.name for player in players[:8]] + ["…"] * (len(players) > 8))
+        hint = f"give one each to {names}, with commas between"
+        if len(payoffs) > len(players):
+            hint += "; write decimals with a point, not a comma"
+        raise InputError(f"expected {len(players)} payoffs, not {len(payoffs)}", at, hint)
+    return payoffs
+
+
+def fractions(numbers: Sequence[Exact]) -> tuple[Fraction, ...]:
+    return tuple(fraction(mpq(number)) if number else _ZERO for number in numbers)
