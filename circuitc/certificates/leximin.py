@@ -25,7 +25,7 @@ from circuitc.algebra.rationals import ONE, ZERO
 from circuitc.certificates.solution import Behaviour, Certificate, check_plans
 from circuitc.errors import NotVerifiedError
 from circuitc.games.concepts import Concept, Trembles
-from circuitc.games.sequence_form import SequenceForm
+from circuitc.games.sequence_form import SequenceForm, Tensor
 from circuitc.games.structure import constant_sum
 from circuitc.games.treeplex import ROOT, Treeplex
 from circuitc.progress import tick
@@ -52,7 +52,8 @@ class LeximinCertificate(Certificate):
             opponent = 1 - player
             _check_flows(form, opponent, stages)
             _check_order(form, opponent, stages, form.regrets(opponent, self.plans))
-            best = {action for actions in _best_actions(form, player, stages) for action in actions}
+            replies = _best_actions(form.treeplexes[player], player, form.payoffs[player], stages)
+            best = {action for actions in replies for action in actions}
             for sequence, mass in enumerate(plan):
                 if mass and sequence != ROOT and sequence not in best:
                     raise NotVerifiedError(
@@ -71,8 +72,9 @@ class LeximinCertificate(Certificate):
     def _behaviour_of(self, form: SequenceForm, player: int) -> list[list[mpq]]:
         plan, treeplex = self.plans[player], form.treeplexes[player]
         opposing = dict(enumerate(self.plans[1 - player]))
-        avoided = not all(plan[parent] for parent in treeplex.parents)
-        replies = _best_actions(form, player, [opposing, *self.stages[player]] if avoided else [])
+        avoided = {a for parent, actions in treeplex.infosets if not plan[parent] for a in actions}
+        payoffs = {at: payoff for at, payoff in form.payoffs[player].items() if at[player] in avoided}
+        replies = _best_actions(treeplex, player, payoffs, [opposing, *self.stages[player]])
         return [
             [plan[a] / plan[parent] if plan[parent] else ONE if a == best[0] else ZERO for a in actions]
             for (parent, actions), best in zip(treeplex.infosets, replies)
@@ -138,11 +140,12 @@ def _check_order(form: SequenceForm, player: int, stages: Iterable[Stage], regre
             )
 
 
-def _best_actions(form: SequenceForm, player: int, stages: Sequence[Stage]) -> list[Sequence[int]]:
+def _best_actions(
+    treeplex: Treeplex, player: int, payoffs: Tensor, stages: Sequence[Stage]
+) -> list[Sequence[int]]:
     """At each information set, the best actions against the first stage, of those against the next, ..."""
-    treeplex = form.treeplexes[player]
     earnings: defaultdict[int, list[tuple[int, mpq]]] = defaultdict(list)
-    for profile, payoff in form.payoffs[player].items():
+    for profile, payoff in payoffs.items():
         earnings[profile[1 - player]].append((profile[player], payoff))
     best: list[Sequence[int]] = list(treeplex.actions)
     for number, stage in enumerate(stages):

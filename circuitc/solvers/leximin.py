@@ -13,6 +13,7 @@ from collections.abc import Container, Sequence
 
 from gmpy2 import gcd, lcm, mpq
 
+from circuitc.algebra.dictionary import OBJECTIVE, Dictionary, dual, vertex
 from circuitc.algebra.rationals import ONE, ZERO
 from circuitc.algebra.sparse import add_multiple, eliminate
 from circuitc.algebra.tableau import Row
@@ -21,13 +22,9 @@ from circuitc.certificates.solution import Solution, certified
 from circuitc.errors import InputError
 from circuitc.games.concepts import Concept
 from circuitc.games.sequence_form import SequenceForm
-from circuitc.games.treeplex import ROOT, Treeplex
 from circuitc.progress import tick
-from circuitc.solvers.dictionary import OBJECTIVE, Dictionary, dual, maximise, restrict_to_optimum, vertex
-from circuitc.solvers.maximin import Face, maximin_program, optimal_faces, variables
-
-_SPARE = 0
-"""The number of no sequence, since the roots go by `CONSTANT`."""
+from circuitc.solvers.levels import raise_levels
+from circuitc.solvers.maximin import SPARE, maximin_program, optimal_faces, variables
 
 
 def solve(form: SequenceForm, concept: Concept) -> Solution:
@@ -39,52 +36,11 @@ def solve(form: SequenceForm, concept: Concept) -> Solution:
     plans, stages = [], []
     for player, face in enumerate(optimal_faces(program)):
         own, opposing = numbers[player], numbers[1 - player]
-        leaders = _raise_levels(face, form.treeplexes[1 - player], opposing)
+        leaders = raise_levels(face, form.treeplexes[1 - player], opposing)
         basic = vertex(face.program)
         plans.append([ONE, *(basic.get(variable, ZERO) for variable in own[1:])])
         stages.append(_in_stages(_balanced_flows(opposing_programs[player], basic, opposing), leaders))
     return certified(form, concept, LeximinCertificate(plans, stages), "leximin")
-
-
-def _raise_levels(face: Face, opponent: Treeplex, slacks: Sequence[int]) -> list[int]:
-    """Narrow the face to the leximin plans. Returns, for each stage, one of the sequences that it fixed.
-
-    `g[t]` is its parent's plus its slack. So the least `g[t]` yet to be fixed is on the frontier, the
-    sequences that are not fixed though their parent is, and a stage raises all their slacks together.
-    """
-    program, fixed = face.program, [OBJECTIVE, *face.fixed]
-    sequence_of = {slack: sequence for sequence, slack in enumerate(slacks)}
-    frontier: set[int] = set()
-    leaders, done = [ROOT], 0
-    while True:
-        for sequence in (sequence_of[variable] for variable in fixed if variable in sequence_of):
-            frontier.update(
-                slacks[a] for infoset in opponent.below[sequence] for a in opponent.actions[infoset]
-            )
-            done += 1
-        frontier.difference_update(fixed)
-        if not frontier:
-            return leaders
-        tick("sequences fixed", done, opponent.size)
-        fixed = _raise_together(program, frontier)
-        leaders.append(sequence_of[min(frontier.intersection(fixed))])
-
-
-def _raise_together(program: Dictionary, slacks: set[int]) -> list[int]:
-    """Write each slack as a common rise plus what is left of it, and maximise the rise.
-
-    Returns the variables that this fixes. The slacks' multipliers sum to 1, so one of them is among those.
-    """
-    for variable, row in program.items():
-        rate = -ONE if variable in slacks else ZERO
-        for column in slacks.intersection(row):
-            rate += row[column]
-        if rate:
-            row[_SPARE] = rate
-    program[OBJECTIVE] = {_SPARE: ONE}
-    maximise(program)
-    del program[_SPARE]
-    return restrict_to_optimum(program)
 
 
 def _balanced_flows(opposing_program: Dictionary, basic: Container[int], masses: Sequence[int]) -> list[Row]:
@@ -94,13 +50,13 @@ def _balanced_flows(opposing_program: Dictionary, basic: Container[int], masses:
     by complementary slackness the stages' multipliers span this space.
     """
     equations = (
-        {max(c, _SPARE): value for c, value in (row | {variable: -ONE}).items() if c not in basic}
+        {max(c, SPARE): value for c, value in (row | {variable: -ONE}).items() if c not in basic}
         for variable, row in opposing_program.items()
         if variable != OBJECTIVE
     )
     solved = eliminate(equations).solved
     flows: defaultdict[int, Row] = defaultdict(dict)
-    for sequence, variable in enumerate([_SPARE, *masses[1:]]):
+    for sequence, variable in enumerate([SPARE, *masses[1:]]):
         for free, weight in solved.get(variable, {variable: ONE}).items():
             flows[free][sequence] = weight
     return list(flows.values())

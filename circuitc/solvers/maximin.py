@@ -5,15 +5,13 @@ plan, and the opponent's for slacks: what the last action of the sequence conced
 at its information set. The one player's program is then the `dual` of the other's.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from circuitc.algebra.rationals import ONE
-from circuitc.algebra.sparse import CONSTANT
-from circuitc.games.sequence_form import SequenceForm
-from circuitc.games.structure import in_free_sequences, canonical
-from circuitc.solvers.dictionary import (
+from circuitc.algebra.dictionary import (
     OBJECTIVE,
     Dictionary,
+    Vertex,
     dual,
     make_feasible,
     maximise,
@@ -21,13 +19,20 @@ from circuitc.solvers.dictionary import (
     restrict_to_optimum,
     vertex,
 )
-from circuitc.solvers.highs import suggest_basis
+from circuitc.algebra.rationals import ONE
+from circuitc.algebra.sparse import CONSTANT
+from circuitc.games.sequence_form import SequenceForm
+from circuitc.games.structure import canonical, in_free_sequences
+from circuitc.solvers.highs import FloatProgram
 
 SPARE = 0
 """The number of no sequence, since the roots go by `CONSTANT`."""
 
-_FEW_ENTRIES = 400
-"""Up to this size exact pivots are done long before HiGHS would have loaded."""
+_GUESSES = 25
+"""Rounds of refinement. One is the rule; payoffs that differ in the thirtieth digit take about ten."""
+
+_FEW_ENTRIES = 600
+"""Up to this size exact pivots are done before HiGHS would have loaded."""
 
 
 class Face(NamedTuple):
@@ -72,30 +77,43 @@ def maximin_program(form: SequenceForm) -> Dictionary:
 
 def optimal_faces(program: Dictionary) -> list[Face]:
     """The optimal faces of the program and of its dual. Exact pivots go on from wherever floats end."""
-    start = None
-    if sum(map(len, program.values())) > _FEW_ENTRIES and (basis := suggest_basis(program)) is not None:
-        transposed = dual(program)
-        others = {*program, *transposed} - basis - {OBJECTIVE}
-        if faces := _faces_at([program, transposed], [basis, others]):
-            return faces
-        start = rebase(program, basis, sorted(others))
-    current = start or {variable: dict(row) for variable, row in program.items()}
+    programs = program, dual(program)
+    vertices = [vertex(side) for side in programs]
+    if sum(map(len, program.values())) > _FEW_ENTRIES:
+        vertices = _refined(programs, vertices)
+    if _optimal(vertices):
+        return [_face(side, *pair) for side, pair in zip(programs, (vertices, vertices[::-1]))]
+    current = rebase(program, vertices[0], vertices[1])
+    assert current is not None, "the basis has a vertex"
     make_feasible(current)
     maximise(current)
     return [Face(side, restrict_to_optimum(side)) for side in (current, dual(current))]
 
 
-def _faces_at(programs: list[Dictionary], bases: list[set[int]]) -> list[Face] | None:
-    """The faces, if the bases are exactly optimal. Fixed variables' dense columns are never computed."""
-    vertices = []
-    for program, basis in zip(programs, bases):
-        point = rebase(program, basis, ())
-        if point is None or any(value < 0 for value in vertex(point).values()):
-            return None
-        vertices.append(vertex(point))
-    faces = []
-    for program, basis, multipliers in zip(programs, bases, reversed(vertices)):
-        face = rebase(program, basis, [variable for variable, value in multipliers.items() if not value])
-        assert face is not None, "the basis has just been solved"
-        faces.append(Face(face, [variable for variable, value in multipliers.items() if value]))
-    return faces
+def _optimal(vertices: list[Vertex]) -> bool:
+    """The vertices of one basis in the program and its dual are optimal if both are feasible."""
+    return all(value >= 0 for side in vertices for value in side.values())
+
+
+def _refined(programs: Sequence[Dictionary], vertices: list[Vertex]) -> list[Vertex]:
+    """The exact vertices of the last basis that HiGHS leads to: an optimal one, unless floats fail."""
+    floats = FloatProgram(programs[0])
+    everything = {variable for side in vertices for variable in side}
+    seen = [set(vertices[0])]
+    while not _optimal(vertices) and len(seen) <= _GUESSES:
+        basis = floats.improve(*vertices)
+        if basis is None or basis in seen:
+            break
+        seen.append(basis)
+        ours, theirs = rebase(programs[0], basis, ()), rebase(programs[1], everything - basis, ())
+        if ours is None or theirs is None:
+            break
+        vertices = [vertex(ours), vertex(theirs)]
+    return vertices
+
+
+def _face(program: Dictionary, values: Vertex, multipliers: Vertex) -> Face:
+    """The face at an optimal basis. The dense columns of the fixed variables are never computed."""
+    face = rebase(program, values, [variable for variable, value in multipliers.items() if not value])
+    assert face is not None, "the basis has a vertex"
+    return Face(face, [variable for variable, value in multipliers.items() if value])

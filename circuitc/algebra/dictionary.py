@@ -1,7 +1,7 @@
 """Linear programs as sparse dictionaries of rationals, and the simplex method on them.
 
 A dictionary gives each basic variable, and the objective to maximise, as a linear form in the non-basic
-variables. Every variable is `≥ 0`. The programs here are feasible and bounded, as a game's always are.
+variables. Every variable is `≥ 0`.
 """
 
 from collections import defaultdict
@@ -16,6 +16,7 @@ from circuitc.algebra.tableau import Row, Tableau
 from circuitc.progress import tick
 
 Dictionary = dict[int, Row]
+Vertex = dict[int, mpq]
 
 OBJECTIVE = CONSTANT
 """The objective's row. It shares the number of the constant column, since duality swaps the two."""
@@ -30,7 +31,7 @@ def dual(program: Dictionary) -> Dictionary:
     return dict(transposed)
 
 
-def vertex(program: Dictionary) -> dict[int, mpq]:
+def vertex(program: Dictionary) -> Vertex:
     """The value of each basic variable."""
     return {variable: row.get(CONSTANT, ZERO) for variable, row in program.items() if variable != OBJECTIVE}
 
@@ -73,8 +74,8 @@ def _substitute(row: Row, forms: Mapping[int, Row]) -> Row:
     return result
 
 
-def maximise(program: Dictionary) -> None:
-    """Pivot a feasible dictionary to an optimal one. The lexicographic ratio test rules out cycles."""
+def maximise(program: Dictionary) -> bool:
+    """Pivot a feasible dictionary to an optimal one, or return `False` if the objective is unbounded."""
     objective = program.pop(OBJECTIVE)
     tableau = Tableau(program)
     for pivots in count():
@@ -84,17 +85,22 @@ def maximise(program: Dictionary) -> None:
         tick("pivots", pivots)
         _, entering = max(gains)
         leaving = tableau.blocking(entering)
-        assert leaving is not None, "the program is bounded"
+        if leaving is None:
+            break
         tableau.pivot(entering, leaving)
         add_multiple(objective, objective.pop(entering), program[entering])
     program[OBJECTIVE] = objective
+    return not gains
 
 
-def make_feasible(program: Dictionary) -> None:
-    """Pivot to a feasible dictionary: add one variable to the rows that fall short, and minimise it."""
+def make_feasible(program: Dictionary) -> bool:
+    """Pivot to a feasible dictionary: add one variable to the rows that fall short, and minimise it.
+
+    Returns `False` if there is none, and the dictionary is then of no further use.
+    """
     short = {variable: value for variable, value in vertex(program).items() if value < 0}
     if not short:
-        return
+        return True
     objective = program[OBJECTIVE]
     loan = 1 + max(max([variable, *row]) for variable, row in program.items())
     for variable in short:
@@ -103,11 +109,14 @@ def make_feasible(program: Dictionary) -> None:
     Tableau(program).pivot(loan, min(short, key=short.__getitem__))
     maximise(program)
     if loan in program:
+        if CONSTANT in program[loan]:
+            return False
         Tableau(program).pivot(min(program[loan]), loan)
     for row in program.values():
         row.pop(loan, None)
     forms = {column: program.get(column, {column: ONE}) for column in objective}
     program[OBJECTIVE] = _substitute(objective, forms | {CONSTANT: {CONSTANT: ONE}})
+    return True
 
 
 def restrict_to_optimum(program: Dictionary) -> list[int]:
