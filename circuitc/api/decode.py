@@ -11,6 +11,7 @@ from typing import Any
 from circuitc.algebra.rationals import rational, spell
 from circuitc.api.compile import loaded
 from circuitc.api.load import Loaded
+from circuitc.api.local_search import solved_half
 from circuitc.api.targets import TARGETS, Settings, target_named
 from circuitc.certificates.fixed_point import FixedPoint
 from circuitc.certificates.solution import Solution
@@ -67,6 +68,8 @@ def _as_source(point: Iterable[object] | FixedPoint | str | os.PathLike[str]) ->
 
 def decoded(game: Loaded, source: Source, name: str, settings: Settings) -> Any:
     """At a chosen ε, the ε-equilibrium with its limit beside it. At the default ε*, the limit itself."""
+    if name == "cls":
+        name = solved_half(loaded(game), source, settings.pipeline)
     target = target_named(name, settings)
     if not target.read:
         solvable = ", ".join(other for other, each in TARGETS.items() if each.read)

@@ -10,6 +10,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from circuitc.algebra.rationals import digits, rational
+from circuitc.api import local_search
 from circuitc.api.compile import pipeline
 from circuitc.api.load import Loaded, tree_only
 from circuitc.certificates.numeric import COARSEST
@@ -20,6 +21,7 @@ from circuitc.formats import lcps
 from circuitc.formats.circuit_json import write_circuit
 from circuitc.formats.efg import write_efg
 from circuitc.formats.files import Chunks
+from circuitc.formats.local_search import write_cls, write_pls
 from circuitc.formats.models import read_model
 from circuitc.formats.nfg import write_nfg
 from circuitc.formats.points import Point, read_bits, read_point
@@ -113,6 +115,14 @@ def _end_of_line(game: Loaded, settings: Settings) -> Trace:
     return settings.pipeline.to_lcp().then(ToEndOfLine()).apply(game)
 
 
+def _pls(game: Loaded, settings: Settings) -> Trace:
+    return local_search.to_pls(game, settings.pipeline)
+
+
+def _cls(game: Loaded, settings: Settings) -> Trace:
+    return local_search.to_cls(game, settings.pipeline)
+
+
 def _smt2(game: Loaded, settings: Settings) -> Trace:
     trace = settings.pipeline.to_pure().apply(game)
     eps = settings.pipeline.eps if trace.target.parameters else None
@@ -180,6 +190,8 @@ TARGETS = {
     "end-of-line": Target(
         _end_of_line, {"json": lcps.write_end_of_line}, lambda source, _: read_bits(source)
     ),
+    "pls": Target(_pls, {"json": write_pls}, local_search.read_state),
+    "cls": Target(_cls, {"json": write_cls}, _read_state),
     "smt2": Target(_smt2, {"smt2": write_smtlib}, _read_model),
     "dot": Target(_stage, {"dot": _late("graphs", "write_dot")}, takes=("stage",)),
     "graphml": Target(_stage, {"graphml": _late("graphs", "write_graphml")}, takes=("stage",)),

@@ -36,10 +36,8 @@ def printed_accuracy(numerals: Sequence[str]) -> mpq:
 def read_point(source: Source, size: int, order: str = "") -> Point:
     """`order` says, for a message, what the numbers stand for."""
     if kind_of(source) == "json" and (items := _json_items(source)) is not None:
-        values, numerals = (
-            [item.rational() for item in items],
-            [str(item.data) for item in items if isinstance(item.data, str)],
-        )
+        values = [item.rational() for item in items]
+        numerals = [item.data for item in items if isinstance(item.data, str)]
     else:
         matches = _plain_items(source)
         values, numerals = [_number(source, match) for match in matches], [match[0] for match in matches]
@@ -55,23 +53,24 @@ def read_point(source: Source, size: int, order: str = "") -> Point:
 def read_bits(source: Source) -> Point:
     """A vertex of End-of-Line: its bits in a row or in a list, or what `walk --json` prints."""
     if source.text.lstrip().startswith("{"):
-        return Point(_field(read_json(source), "end").text())
+        return Point(_answer(read_json(source)).text())
     return Point("".join(match[0] for match in _plain_items(source)))
 
 
 def _json_items(source: Source) -> list[Value] | None:
     """`None` for a list in brackets that is not JSON, as numpy prints one."""
     if source.text.lstrip().startswith("{"):
-        return list(_field(read_json(source), "fixed_point"))
+        return list(_answer(read_json(source)))
     with suppress(InputError):
         return list(read_json(source))
     return None
 
 
-def _field(document: Value, name: str) -> Value:
+def _answer(document: Value) -> Value:
+    """From what `solve --json` or `walk --json` prints."""
     if (version := document.get("version")) and version.integer() > VERSION:
         document.require_format(document["format"].text())
-    return document[name]
+    return document.get("end") or document["fixed_point"]
 
 
 def _plain_items(source: Source) -> list[re.Match[str]]:

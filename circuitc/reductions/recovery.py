@@ -39,7 +39,8 @@ _PATTERNS = 8
 
 def recover(trace: Trace, values: Sequence[mpq], accuracy: mpq, concept: Concept) -> tuple[Trace, Any] | None:
     """A part of the trace, with a solution of its target that `values` approximate; or `None`."""
-    radius = min(max(accuracy, _NEAREST), _FARTHEST)
+    accuracy = min(accuracy, _FARTHEST)
+    radius = max(accuracy, _NEAREST)
     if isinstance(game := trace.target, ImitationGame):
         scale = max(sum(map(abs, row.values()), ONE) for row in game.rows) + game.size
         if values[-1] <= radius or game.worst_residual(values)[0] > scale * radius:

@@ -136,6 +136,31 @@ def test_irrational_values_are_read_as_cvc5_and_floats_print_them():
         assert float(solution.players[0].infosets[0].probabilities[0]) == pytest.approx((17**0.5 - 3) / 2)
 
 
+def test_an_irrational_equilibrium_with_mistakes_needs_a_small_eps(tmp_path):
+    (path := tmp_path / "game").write_text(
+        THREE.read_text()
+        .replace("{out, home}", "{out, home, lost}", 1)
+        .replace("if me == home", "if me == lost then -9 else if me == home")
+    )
+    assert decoded(tmp_path, path, "z3", "--concept", "perfect")["certificate"]["eps"] == "1/1000"
+    circuitc("export", path, "--to", "smt2", "--concept", "nash", "-o", tmp_path / "nash")
+    result = circuitc(
+        "decode", path, "-", "--from", "smt2", "--concept", "nash", stdin=outside.z3(tmp_path / "nash")
+    )
+    assert (result.status, "--concept perfect" in result.err) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("target", "solver"), [("pls", ["walk"]), ("cls", ["walk", "--json"]), ("cls", ["solve", "--json"])]
+)
+def test_a_local_search_comes_back(tmp_path, target, solver):
+    api.export(api.from_arrays([[1, 0], [0, 0]], [[1, 0], [0, 0]]), "nfg", output=(game := tmp_path / "game"))
+    circuitc("export", game, "--to", target, *SORTING, "-o", tmp_path / "instance")
+    answer = circuitc(*solver, tmp_path / "instance").out
+    solution = circuitc("decode", game, "-", "--from", target, *SORTING, "--json", stdin=answer).json
+    assert (solution["exact"], solution["players"][0]["payoff"]) == (True, "1")
+
+
 def test_a_users_circuit_comes_back_in_its_own_names(tmp_path):
     (path := tmp_path / "halving.txt").write_text(
         'circuitc-text 1 %x = input "and" %1 = const 1 %h = const .5 %a = mul %h %x %b = sub %1 %a output %b'
