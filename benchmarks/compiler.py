@@ -43,7 +43,6 @@ def leduc_row(ranks: int, encoding: str) -> str:
     except circuitc.LimitError as error:
         return f"{start} refused: {error.message} |"
     gates, memory = circuit.gates, peak_megabytes()
-    del game, circuit
     _, looping = timed(lambda: append_gates(gates))
     return (
         f"{start} {gates:,} | {reading:.2f} | {building:.2f} | {1e9 * building / gates:,.0f} "

@@ -1,15 +1,23 @@
 from .api.check import check as check
+from .api.compare import compare as compare
 from .api.compile import compile as compile
 from .api.compile import lower as lower
 from .api.decode import decode as decode
+from .api.decode import load_end_of_line as load_end_of_line
 from .api.evaluate import analyse as analyse
 from .api.evaluate import evaluate as evaluate
 from .api.evaluate import evaluate_many as evaluate_many
+from .api.explain import draw as draw
+from .api.explain import explain_page as explain_page
 from .api.export import export as export
 from .api.info import info as info
 from .api.load import load as load
 from .api.load import load_solution as load_solution
 from .api.load import loads as loads
+from .api.local_search import load_local_search as load_local_search
+from .api.reduce import count_knapsack as count_knapsack
+from .api.reduce import has_partition as has_partition
+from .api.respond import respond as respond
 from .api.solve import equilibria as equilibria
 from .api.solve import solve as solve
 from .api.verify import verify as verify
@@ -26,6 +34,8 @@ from .formats.libraries import from_pygambit as from_pygambit
 from .formats.libraries import to_pygambit as to_pygambit
 from .games.builder import GameBuilder as GameBuilder
 from .games.builder import from_arrays as from_arrays
+from .games.concepts import Concept as Concept
+from .games.polytope import PolytopeGame as PolytopeGame
 from .games.tree import Game as Game
 from .limits import limited as limited
 

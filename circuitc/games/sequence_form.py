@@ -58,18 +58,7 @@ class SequenceForm:
 
     def utility(self, player: int, plans: Sequence[Sequence[Number]]) -> list[Number]:
         """What each of the player's sequences earns against the others' plans."""
-        zero = plans[player][ROOT] * 0
-        utility = [zero] * self.treeplexes[player].size
-        others = [plan for other, plan in enumerate(plans) if other != player]
-        reach: dict[Profile, Number] = {(): zero + 1}
-        for profile, payoff in self.payoffs[player].items():
-            opposing = profile[:player] + profile[player + 1 :]
-            if opposing not in reach:
-                for length, (plan, sequence) in enumerate(zip(others, opposing), 1):
-                    if opposing[:length] not in reach:
-                        reach[opposing[:length]] = reach[opposing[: length - 1]] * plan[sequence]
-            utility[profile[player]] += reach[opposing] * payoff
-        return utility
+        return gradient(self.payoffs[player], player, plans)
 
     def regrets(self, player: int, plans: Sequence[Sequence[Number]]) -> list[Number]:
         return self.treeplexes[player].regrets(self.utility(player, plans))
@@ -99,6 +88,22 @@ def evaluate(tensor: Tensor, plans: Sequence[Sequence[mpq]]) -> mpq:
             term *= plan[sequence]
         total += term
     return total
+
+
+def gradient(tensor: Tensor, player: int, plans: Sequence[Sequence[Number]]) -> list[Number]:
+    """The function's coefficient on each of the player's sequences, at the others' plans."""
+    zero = plans[player][ROOT] * 0
+    utility = [zero] * len(plans[player])
+    others = [plan for other, plan in enumerate(plans) if other != player]
+    reach: dict[Profile, Number] = {(): zero + 1}
+    for profile, payoff in tensor.items():
+        opposing = profile[:player] + profile[player + 1 :]
+        if opposing not in reach:
+            for length, (plan, sequence) in enumerate(zip(others, opposing), 1):
+                if opposing[:length] not in reach:
+                    reach[opposing[:length]] = reach[opposing[: length - 1]] * plan[sequence]
+        utility[profile[player]] += reach[opposing] * payoff
+    return utility
 
 
 def action_sequences(game: Game) -> list[tuple[range, ...]]:

@@ -111,7 +111,7 @@ def _dynamics(form: SequenceForm, request: Request) -> Solution:
 def _homotopy(form: SequenceForm, request: Request) -> Solution:
     from circuitc.solvers import homotopy
 
-    return homotopy.solve(form, request.concept, delta=request.delta, seed=request.seed)
+    return homotopy.solve(form, request.concept, delta=request.delta, seed=request.seed, start=request.start)
 
 
 METHODS: dict[str, Callable[[SequenceForm, Request], Solution]] = {
