@@ -1,4 +1,9 @@
-"""Exact equilibria of two-player and polymatrix games, by Lemke's method over implicit permutahedra."""
+"""Exact equilibria of two-player and polymatrix games, by Lemke's method over implicit permutahedra.
+
+`perturbed` states the game to solve, `basis` its bases, and `path` and `edges` the pivots between them.
+`opening` and `search` choose which paths to follow. The last basis is solved with ε as a symbol, and
+the check of that certificate alone decides.
+"""
 
 import random
 from contextlib import suppress
@@ -13,44 +18,45 @@ from circuitc.errors import NotVerifiedError
 from circuitc.games.concepts import Concept, Trembles
 from circuitc.games.sequence_form import SequenceForm
 from circuitc.solvers.pivoting.basis import Basis, Constants
-from circuitc.solvers.pivoting.perturbed import PerturbedGame
-from circuitc.solvers.pivoting.search import best_reply, lexicographic, packed, repair
+from circuitc.solvers.pivoting.opening import opening, prior
+from circuitc.solvers.pivoting.perturbed import PerturbedGame, Value
+from circuitc.solvers.pivoting.search import Packing, lexicographic, sort_and_mend
+
+PACKINGS = 5
+"""How many numbers are tried for ε, each the square of the last, before it must be a symbol."""
 
 
 def solve(
     form: SequenceForm, concept: Concept, *, seed: int | None = None, start: Behaviour | None = None
 ) -> Solution:
-    """An exact equilibrium. The path sets out from `start`, else from a profile drawn by `seed`."""
+    """An exact equilibrium. The search sets out from `start`, else from a profile drawn by `seed`.
+
+    The first lexicographic path ends the loop, unless ε is also a floor under every action. Then it
+    stands in the matrix, where it must be a number. But the bases are finitely many, so below some ε
+    a basis that is an equilibrium once is one for good (Farina and Gatti 2017).
+    """
     game, draw = PerturbedGame(form, concept), random.Random(seed or 0)
-    if start is None:
-        weights = [
-            [[1 if seed is None else draw.randrange(1, 100) ** 3 for _ in a] for a in treeplex.actions]
-            for treeplex in form.treeplexes
-        ]
-        start = [[[mpq(w, sum(mix)) for w in mix] for mix in own] for own in weights]
-    plan = [mass for treeplex, own in zip(form.treeplexes, start) for mass in treeplex.realization_plan(own)]
-    basis = best_reply(game, game.utility(plan, [ZERO] * game.size), ZERO)
-    bits = 24
+    basis = opening(form, game, start or prior(form, None if seed is None else draw))
+    squarings = 0
     while True:
-        floor = mpq(1, 1 << bits) if concept.trembles is Trembles.EVERYONE else ZERO
-        basis = Basis(game, [support[0] for support in basis.supports], basis.order, floor)
-        if not repair(basis, packed(game, bits, draw), draw):
+        bits = (20 + game.spread) << squarings
+        if concept.trembles is Trembles.EVERYONE:
+            basis.set_floor(mpq(1, 1 << bits))
+        if squarings >= PACKINGS or not sort_and_mend(basis, Packing(game, bits, draw)):
             lexicographic(basis)
         with suppress(NotVerifiedError):
-            return certified(form, concept, _certificate(basis), "lemke")
-        bits *= 2
+            return certified(form, concept, certificate(basis), "lemke")
+        squarings += 1
 
 
-def _certificate(basis: Basis) -> SymbolicCertificate:
+def certificate(basis: Basis) -> SymbolicCertificate:
+    """The basis's plans as polynomials in ε."""
     game = basis.game
+    root: Value = Polynomial(1)
     if game.trembles is Trembles.EVERYONE:
-        basis.floor = RationalFunction(EPS)
-        basis._shifts.clear()
-        zeros = [basis.floor * 0] * game.size
-        constants = Constants(zeros[0] + 1, (), zeros, zeros)
-        plan = basis.plan(basis.amounts(constants), constants)
-        return SymbolicCertificate([clear_denominators(plan[span]) for span in game.spans])
-    trembles = [EPS**power for power in game.powers] if game.trembles is Trembles.OTHERS else []
-    constants = Constants(Polynomial(1), trembles, [Polynomial()] * game.size, [ZERO] * game.size)
-    plan = basis.plan(basis.amounts(constants), constants)
-    return SymbolicCertificate([plan[span] for span in game.spans])
+        root = RationalFunction(root)
+        basis.set_floor(RationalFunction(EPS))
+    trembles = [] if game.trembles is Trembles.NONE else [EPS**power for power in game.powers]
+    *_, plan = basis.masses(basis.amounts(Constants(root, trembles, [ZERO] * game.size, ())), root, trembles)
+    plans = [[root * 0 + mass for mass in plan[span]] for span in game.spans]
+    return SymbolicCertificate([clear_denominators(own) for own in plans] if basis.floor else plans)

@@ -2,24 +2,18 @@
 
 Each information set has a key action, which takes the free flow that its siblings leave, and each
 place has a sequence, which takes that place's tremble. That is a vertex. A tie opens a face: it lets
-some amount pass from one action to another, or from one place to the next, and asks in return
-that the two cost the same. So the only linear system is one unknown and one equation a tie, and
-two passes over the tree give everything else.
+some amount pass from one action to another, or from one place to another, and asks in return that
+the two cost the same. So the linear system has only one unknown and one equation a tie, and a few
+passes over the tree give everything else.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
-from circuitc.algebra.rationals import ZERO
+from circuitc.algebra.rationals import ONE, ZERO
 from circuitc.algebra.sparse import CONSTANT, eliminate
-from circuitc.solvers.pivoting.perturbed import PerturbedGame
-
-Value = Any
-"""A rational where ε is a number, and a polynomial or a rational function where it is a symbol."""
-
-Sparse = dict[int, Value]
+from circuitc.solvers.pivoting.perturbed import PerturbedGame, Value, nonzero, nonzero_backwards
 
 
 class Tie(NamedTuple):
@@ -30,8 +24,7 @@ class Tie(NamedTuple):
     of_trembles: bool
 
 
-@dataclass(frozen=True)
-class Constants:
+class Constants(NamedTuple):
     """The right-hand side: all that the matrix does not hold."""
 
     root: Value
@@ -51,169 +44,176 @@ class Point(NamedTuple):
     flow: list[Value]
     loss: list[Value]
     """What an action loses against the key action: the cost of its free flow."""
-    cost: list[Value]
-    """The losses on the way to a sequence, with its toll: the cost of its tremble."""
 
-    def slack(self, tie: Tie) -> Value:
+
+class Shift(NamedTuple):
+    """What a unit passed along a tie does."""
+
+    tie: Tie
+    flow: list[Value]
+    plan: dict[int, Value]
+    utility: list[Value]
+
+    def slack(self, utility: Sequence[Value], toll: Sequence[Value] = ()) -> Value:
         """How much more the taker costs than the giver."""
-        costs = self.cost if tie.of_trembles else self.loss
-        return costs[tie.taker] - costs[tie.giver]
+        slack = -sum((weight * utility[s] for s, weight in self.plan.items() if utility[s]), ZERO)
+        return slack + toll[self.tie.taker] - toll[self.tie.giver] if toll and self.tie.of_trembles else slack
 
 
 class Basis:
-    def __init__(self, game: PerturbedGame, keys: Sequence[int], order: Sequence[int], floor: Value) -> None:
+    def __init__(self, game: PerturbedGame, keys: Sequence[int]) -> None:
         self.game = game
-        self.supports = [[key] for key in keys]
-        """For each information set, the actions with free flow. The key comes first."""
-        self.order = list(order)
+        self.keys = list(keys)
+        self.mixed: dict[int, list[int]] = {}
+        """For some information sets, the actions that have free flow beside the key."""
+        self.order = list(game.pooled)
         """The sequence at each place."""
+        self.watched: frozenset[int] = frozenset()
+        """The sequences that may trade places. The others keep theirs, whatever they cost."""
+        self.seams: dict[int, int] = {}
+        """Maps the place of each watched sequence to that of the one before it in its pool."""
         self.joined: set[int] = set()
-        """The places that are tied with the place before."""
+        """The seams that are tied."""
+        self.set_floor(ZERO)
+
+    def set_floor(self, floor: Value) -> None:
+        """Give every action at least this probability, as extensive-form perfection asks."""
         self.floor = floor
-        """The least probability of every action: ε for extensive-form perfection, else 0."""
-        self._shifts: dict[Tie, tuple[Sparse, Sparse]] = {}
+        self._shifts: dict[Tie, Shift] = {}
 
     def ties(self) -> list[Tie]:
-        mixed = (support for support in self.supports if len(support) > 1)
-        flows = [Tie(action, support[0], False) for support in mixed for action in support[1:]]
-        return flows + [self.tie_at(place) for place in sorted(self.joined)]
+        flows = [Tie(a, self.keys[infoset], False) for infoset, others in self.mixed.items() for a in others]
+        return flows + [self.tie_at(seam) for seam in sorted(self.joined)]
 
-    def tie_at(self, place: int) -> Tie:
-        return Tie(self.order[place], self.order[place - 1], True)
+    def tie_at(self, seam: int) -> Tie:
+        return Tie(self.order[seam], self.order[self.seams[seam]], True)
 
-    def blocks(self) -> Iterator[slice]:
-        """The runs of joined places. The sequences in one share its trembles."""
-        for place in sorted(self.joined):
-            if place - 1 not in self.joined:
-                stop = place
-                while stop in self.joined:
-                    stop += 1
-                yield slice(place - 1, stop)
+    def support(self, infoset: int) -> list[int]:
+        return [self.keys[infoset], *self.mixed.get(infoset, ())]
+
+    def blocks(self) -> list[list[int]]:
+        """The runs of places that ties join. The sequences in one share its trembles."""
+        blocks: list[list[int]] = []
+        for seam in sorted(self.joined):
+            if self.seams[seam] not in self.joined:
+                blocks.append([self.seams[seam]])
+            blocks[-1].append(seam)
+        return blocks
+
+    # Each pivot makes or breaks one tie, and returns it.
 
     def add_action(self, action: int) -> Tie:
-        support = self.supports[self.game.infoset_of[action]]
-        support.append(action)
-        return Tie(action, support[0], False)
+        infoset = self.game.infoset_of[action]
+        self.mixed.setdefault(infoset, []).append(action)
+        return Tie(action, self.keys[infoset], False)
 
     def drop_action(self, action: int) -> Tie:
-        support = self.supports[self.game.infoset_of[action]]
-        if action == support[0]:
-            self._shifts.clear()
-        support.remove(action)
-        return Tie(action, support[0], False)
+        infoset = self.game.infoset_of[action]
+        if action == self.keys[infoset]:
+            self._shifts = {tie: shift for tie, shift in self._shifts.items() if not shift.flow[action]}
+        self.keys[infoset], *self.mixed[infoset] = (a for a in self.support(infoset) if a != action)
+        if not self.mixed[infoset]:
+            del self.mixed[infoset]
+        return Tie(action, self.keys[infoset], False)
 
-    def join(self, place: int) -> Tie:
-        self.joined.add(place)
-        return self.tie_at(place)
+    def join(self, seam: int) -> Tie:
+        self.joined.add(seam)
+        return self.tie_at(seam)
 
-    def split(self, block: slice, rarest: Sequence[int]) -> Tie:
+    def split(self, block: Sequence[int], rarest: Collection[int]) -> Tie:
         """Give some sequences of a block its last places, as a block of their own."""
-        self.order[block] = [*(sequence for sequence in self.order[block] if sequence not in rarest), *rarest]
-        self.joined.remove(block.stop - len(rarest))
-        return self.tie_at(block.stop - len(rarest))
+        for place, sequence in zip(block, sorted((self.order[p] for p in block), key=rarest.__contains__)):
+            self.order[place] = sequence
+        self.joined.remove(block[-len(rarest)])
+        return self.tie_at(block[-len(rarest)])
+
+    def untie(self, kept: Container[Tie] = ()) -> None:
+        self.joined = {seam for seam in self.joined if self.tie_at(seam) in kept}
+        for tie in self.ties():
+            if tie not in kept:
+                self.drop_action(tie.taker)
+
+    def sort(self, cost: Sequence[Value]) -> None:
+        """Put each pool in order of cost. The tied sequences, which must cost the same, stay tied."""
+        takers = {self.order[seam] for seam in self.joined}
+        for pool in self.game.pools:
+            self.order[pool] = sorted(self.order[pool], key=cost.__getitem__)
+        self.joined = {place for place, sequence in enumerate(self.order) if sequence in takers}
+        self.watch(self.watched)
+
+    def watch(self, sequences: Iterable[int]) -> None:
+        """Let these sequences trade places. They must include the tied ones."""
+        self.watched, self.seams = frozenset(sequences), {}
+        for pool in self.game.pools:
+            places = (place for place in range(pool.start, pool.stop) if self.order[place] in self.watched)
+            self.seams |= {after: before for before, after in pairwise(places)}
+
+    def shift(self, tie: Tie) -> Shift:
+        if tie not in self._shifts:
+            _, flow, plan = self.masses({tie: ONE}, ZERO, ())
+            utility = self.game.utility(plan, [ZERO] * self.game.size)
+            self._shifts[tie] = Shift(tie, flow, {s: plan[s] for s in nonzero(plan)}, utility)
+        return self._shifts[tie]
 
     def amounts(self, constants: Constants) -> dict[Tie, Value]:
-        """What passes along each tie. Ties that make the system singular are left out."""
-        ties = self.ties()
-        if not ties:
-            return {}
-        vertex, equations = self.point({}, constants), self.matrix(ties, ties)
-        for tie, equation in zip(ties, equations):
-            equation[CONSTANT] = vertex.slack(tie)
-        system = eliminate(equations)
-        return {
-            ties[i]: system.solved[i].get(CONSTANT, ZERO) for i in system.independent if i in system.solved
-        }
+        """What must pass along each tie. Ties that make the system singular are broken first."""
+        while shifts := [self.shift(tie) for tie in self.ties()]:
+            *_, vertex = self.masses({}, constants.root, constants.trembles)
+            utility = self.game.utility(vertex, constants.bonus)
+            system = eliminate(
+                {column: row.slack(other.utility) for column, other in enumerate(shifts)}
+                | {CONSTANT: row.slack(utility, constants.toll)}
+                for row in shifts
+            )
+            if len(system.solved) == len(shifts):
+                return {shifts[index].tie: form.get(CONSTANT, ZERO) for index, form in system.solved.items()}
+            self.untie({shifts[index].tie for index in system.solved.keys() & system.independent})
+        return {}
 
-    def plan(self, amounts: dict[Tie, Value], constants: Constants) -> list[Value]:
-        """The players' realization plans, end to end."""
-        return self._primal(amounts, constants)[2]
+    def point(self, amounts: Mapping[Tie, Value], constants: Constants) -> Point:
+        tremble, flow, plan = self.masses(amounts, constants.root, constants.trembles)
+        return Point(tremble, flow, self.losses(self.game.utility(plan, constants.bonus)))
 
-    def point(self, amounts: dict[Tie, Value], constants: Constants) -> Point:
-        tremble, flow, plan = self._primal(amounts, constants)
-        return Point(tremble, flow, *self.costs(self.game.utility(plan, constants.bonus), constants.toll))
-
-    def _primal(self, amounts: dict[Tie, Value], constants: Constants) -> tuple[list[Value], ...]:
-        game, zero = self.game, constants.root * 0
-        tremble, flow, plan = [zero] * game.size, [zero] * game.size, [constants.root] * game.size
-        for sequence, mass in zip(self.order, constants.trembles):
+    def masses(
+        self, amounts: Mapping[Tie, Value], root: Value, trembles: Sequence[Value]
+    ) -> tuple[list[Value], list[Value], list[Value]]:
+        """Each sequence's tremble, its free flow, and its mass in the realization plan."""
+        game, keys = self.game, self.keys
+        tremble: list[Value] = [ZERO] * game.size
+        flow = tremble.copy()
+        for sequence, mass in zip(self.order, trembles):
             tremble[sequence] = mass
         for tie, amount in amounts.items():
             holder = tremble if tie.of_trembles else flow
             holder[tie.taker] += amount
             holder[tie.giver] -= amount
-        forced = list(tremble)
-        for action, parent in reversed(game.parent.items()):
-            if forced[action]:
-                forced[parent] += forced[action]
-        for (parent, actions), (key, *_) in zip(game.infosets, self.supports):
-            rest = plan[parent]
-            for action in actions:
-                if self.floor:
-                    forced[action] = self.floor * plan[parent]
-                if action != key:
-                    plan[action] = forced[action] + flow[action]
-                    rest -= plan[action]
-            plan[key], flow[key] = rest, rest - forced[key]
+        plan = tremble.copy()
+        for action in filter(game.parent.__contains__, nonzero_backwards(plan)):
+            plan[game.parent[action]] += plan[action]
+            flow[keys[game.infoset_of[action]]] -= plan[action]
+        for action in nonzero(flow):
+            plan[action] += flow[action]
+        for sequence in game.roots:
+            plan[sequence] = root
+        for parent in nonzero(plan):
+            for infoset in game.below[parent]:
+                free = plan[parent]
+                for action in game.infosets[infoset][1] if self.floor else ():
+                    plan[action] += (slip := self.floor * plan[parent])
+                    free -= slip
+                plan[keys[infoset]] += free
+                flow[keys[infoset]] += free
         return tremble, flow, plan
 
-    def costs(self, utility: Sequence[Value], toll: Sequence[Value]) -> tuple[list[Value], list[Value]]:
-        """Each action's loss and each tremble's cost, for a player who goes on with the key actions."""
-        worth, loss = list(utility), [ZERO] * self.game.size
-        for (parent, actions), support in zip(reversed(self.game.infosets), reversed(self.supports)):
-            best = worth[support[0]]
+    def losses(self, utility: Sequence[Value]) -> list[Value]:
+        """What each action loses against its key, for a player who goes on with the keys."""
+        game, worth, last = self.game, list(utility), None
+        loss: list[Value] = [ZERO] * game.size
+        for sequence in nonzero_backwards(worth):
+            if (infoset := game.infoset_of.get(sequence)) is None or infoset == last:
+                continue
+            (parent, actions), best, last = game.infosets[infoset], worth[self.keys[infoset]], infoset
             for action in actions:
                 loss[action] = best - worth[action]
             worth[parent] += best - self.floor * sum(loss[a] for a in actions) if self.floor else best
-        regret = list(loss)
-        for action, parent in self.game.parent.items():
-            regret[action] += regret[parent]
-        return loss, [own + extra for own, extra in zip(regret, toll)]
-
-    def matrix(self, rows: Sequence[Tie], columns: Sequence[Tie]) -> list[Sparse]:
-        """How the slack of each tie in `rows` answers a unit passed along each tie in `columns`."""
-        users = defaultdict(list)
-        for row, tie in enumerate(rows):
-            for sequence, weight in self.shift(tie)[0].items():
-                users[sequence].append((row, weight))
-        matrix: list[Sparse] = [{} for _ in rows]
-        for column, tie in enumerate(columns):
-            for sequence, gain in self.shift(tie)[1].items():
-                for row, weight in users.get(sequence, ()):
-                    matrix[row][column] = matrix[row].get(column, ZERO) - weight * gain
-        return matrix
-
-    def shift(self, tie: Tie) -> tuple[Sparse, Sparse]:
-        """What a unit passed along the tie adds to the plans, and so to the utilities."""
-        if tie not in self._shifts:
-            plan = self._spread(self._detours(tie))
-            utility: Sparse = {}
-            for sequence, weight in plan.items():
-                for other, payoff in self.game.influence[sequence]:
-                    utility[other] = utility.get(other, ZERO) + weight * payoff
-            self._shifts[tie] = plan, utility
-        return self._shifts[tie]
-
-    def _detours(self, tie: Tie) -> list[tuple[int, Value]]:
-        """The actions that gain or lose flow directly. A tremble takes it from each key that it passes by."""
-        if not tie.of_trembles:
-            return [(tie.taker, 1), (tie.giver, -1)]
-        detours = []
-        for action, sign in (tie.taker, 1), (tie.giver, -1):
-            while action in self.game.parent:
-                key = self.supports[self.game.infoset_of[action]][0]
-                detours += [(action, sign), (key, -sign)] * (action != key)
-                action = self.game.parent[action]
-        return detours
-
-    def _spread(self, pending: list[tuple[int, Value]]) -> Sparse:
-        """Let extra flow run down the key actions."""
-        plan: Sparse = {}
-        while pending:
-            sequence, weight = pending.pop()
-            plan[sequence] = plan.get(sequence, 0) + weight
-            for infoset in self.game.below[sequence]:
-                key, actions = self.supports[infoset][0], self.game.infosets[infoset][1]
-                slips = [(a, self.floor * weight) for a in actions if a != key] if self.floor else []
-                pending += [*slips, (key, weight - sum(slip for _, slip in slips))]
-        return {sequence: weight for sequence, weight in plan.items() if weight}
+        return loss

@@ -3,10 +3,10 @@
 The artificial variable z0 scales a bias of the costs, under which the first basis is an equilibrium.
 Pivots then keep an equilibrium of the biased game until z0 is 0. If the first basis is a vertex that
 the bias alone makes the one best reply, the path must get there: the plans are bounded, so any ray
-has z0 → ∞, where that vertex is the only equilibrium (van den Elzen and Talman 1991).
+has z0 → ∞, where that vertex is the only equilibrium.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import accumulate
 from operator import itemgetter
@@ -14,104 +14,138 @@ from operator import itemgetter
 from gmpy2 import mpq
 
 from circuitc.algebra.rationals import ONE, ZERO
-from circuitc.algebra.sparse import CONSTANT, eliminate
 from circuitc.progress import tick
-from circuitc.solvers.pivoting.basis import Basis, Constants, Point, Tie, Value
+from circuitc.solvers.pivoting.basis import Basis, Constants, Point, Tie
+from circuitc.solvers.pivoting.edges import Edges
+from circuitc.solvers.pivoting.perturbed import Value, nonzero
 
-Block = tuple[Value, Callable[[], Tie] | None]
-"""A step along an edge, and the change of basis that it forces. There is none where z0 reaches 0."""
+Stop = tuple[Value, Callable[[], Tie] | None]
+"""A step along an edge, and the pivot that it forces. There is none where z0 reaches 0."""
 
 
 class Path:
-    """Starts from a basis at `point`, which may have negative costs but no negative masses.
+    """Moves a basis and its point, which may have negative slacks but no negative masses, in place.
 
-    It keeps the order at `seams` only: elsewhere the sequences stay in their places, whatever they cost.
+    The bias raises every slack if `cold`, and else only the negative ones. That keeps the path near its
+    start, but it may end in a ray.
     """
 
-    def __init__(self, basis: Basis, point: Point, trembles: Sequence[Value], seams: Collection[int]) -> None:
-        self.basis, self.point, self.trembles, self.seams = basis, point, trembles, seams
+    def __init__(self, basis: Basis, point: Point, constants: Constants, cold: bool) -> None:
+        self.basis, self.point, self.trembles = basis, point, constants.trembles
+        regret = basis.game.regrets(point.loss)
+        self.cost = {sequence: regret[sequence] + constants.toll[sequence] for sequence in basis.watched}
+        self.bias = self._bias(cold)
+        self.edges = Edges(basis, self.bias)
+        self.z0: Value = ZERO
         self.pivots = 0
 
-    def follow(self, bias: Constants, budget: float) -> bool:
-        """Pivot in place. False if the path ends in a ray or takes more than `budget` pivots."""
-        z0: Value = self.point.flow[0] * 0
-        entering: Tie | None = None
+    def _bias(self, cold: bool) -> Constants:
+        """Lemke's covering vector, as a bonus on utilities and a toll on trembles."""
+        basis, game = self.basis, self.basis.game
+        raised, bonus, toll = ([ZERO] * game.size for _ in range(3))
+        for infoset, (parent, actions) in enumerate(game.infosets):
+            for action in set(actions).difference(basis.support(infoset)):
+                if cold or self.point.loss[action] < 0:
+                    raised[action] = ONE
+                    bonus[action] -= 1
+                    bonus[parent] += basis.floor
+        for seam in basis.seams:
+            after, before, _ = basis.tie_at(seam)
+            toll[after] = toll[before] + int(cold or self.cost[after] < self.cost[before])
+        return Constants(ZERO, (), bonus, [own - paid for own, paid in zip(toll, game.regrets(raised))])
+
+    def follow(self, budget: float) -> bool:
+        """Whether z0 reaches 0 within `budget` pivots.
+
+        The first edge is the ray. The point lies beyond its end, so the first step is negative.
+        """
+        entering = None
         while self.pivots < budget:
             tick("pivots", self.pivots)
-            rise, rates = self._edge(entering, bias)
-            block = self._ratio_test([(z0 / -rise, None)] if rise < 0 else [], rates)
-            if block is None:
+            rise, rates, cost_rates = self._edge(entering)
+            if (stop := self._ratio_test(rise, rates, cost_rates)) is None:
                 return False
-            step, change = block
-            z0 += step * rise
-            for values, changes in zip(self.point, rates):
-                for sequence, rate in enumerate(changes):
-                    if rate:
-                        values[sequence] += step * rate
+            step, pivot = stop
+            self._advance(step, rise, rates, cost_rates)
             self.pivots += 1
-            if change is None:
+            if pivot is None:
                 return True
-            entering = change()
+            entering = pivot()
         return False
 
-    def _edge(self, entering: Tie | None, bias: Constants) -> tuple[mpq, Point]:
-        """The rates of z0 and of the point, as a new tie's amount or a broken tie's slack grows."""
-        basis, ties = self.basis, self.basis.ties()
-        rows = ties if entering is None or entering in ties else [*ties, entering]
-        equations, z0 = basis.matrix(rows, ties), len(ties)
-        for tie, equation in zip(rows, equations):
-            gain = sum(weight * bias.bonus[sequence] for sequence, weight in basis.shift(tie)[0].items())
-            equation[z0] = tie.of_trembles * (bias.toll[tie.taker] - bias.toll[tie.giver]) - gain
-        if entering is None:
-            equations.append({z0: ONE, CONSTANT: ONE})
-        elif entering in ties:
-            equations.append({ties.index(entering): ONE, CONSTANT: -ONE})
+    def _edge(self, entering: Tie | None) -> tuple[mpq, Point, dict[int, mpq]]:
+        """The rates of z0, the point and the costs, as a new tie's amount or a broken tie's slack grows."""
+        basis, bias = self.basis, self.bias
+        rise, amounts = self.edges.direction()
+        if entering is None or entering in amounts:
+            growth = amounts[entering] if entering else -rise
         else:
-            equations[-1][CONSTANT] = -ONE
-        solved = eliminate(equations).solved
-        *amounts, rise = (solved[column].get(CONSTANT, ZERO) for column in range(z0 + 1))
-        scaled = Constants(ZERO, (), [rise * b for b in bias.bonus], [rise * t for t in bias.toll])
-        return rise, basis.point(dict(zip(ties, amounts)), scaled)
+            broken = basis.shift(entering)
+            growth = rise * broken.slack(bias.bonus, bias.toll)
+            growth += sum(rate * broken.slack(basis.shift(tie).utility) for tie, rate in amounts.items())
+        rise, amounts = rise / growth, {tie: rate / growth for tie, rate in amounts.items()}
+        bonus = [ZERO] * basis.game.size
+        for sequence in nonzero(bias.bonus) if rise else ():
+            bonus[sequence] = rise * bias.bonus[sequence]
+        rates = basis.point(amounts, Constants(ZERO, (), bonus, ()))
+        regret = basis.game.regrets(rates.loss) if self.cost else []
+        return rise, rates, {s: regret[s] + rise * bias.toll[s] for s in self.cost}
 
-    def _ratio_test(self, blocks: list[Block], rates: Point) -> Block | None:
-        least = min([*blocks, *self._explicit_rows(rates)], key=itemgetter(0), default=None)
-        for places in self.basis.blocks():
-            least = self._tightest_subset(places, rates.tremble, least)
-        return least
+    def _advance(self, step: Value, rise: mpq, rates: Point, cost_rates: Mapping[int, mpq]) -> None:
+        self.z0 += step * rise
+        for values, changes in zip(self.point, rates):
+            for sequence in nonzero(changes):
+                values[sequence] += step * changes[sequence]
+        for sequence, rate in cost_rates.items():
+            if rate:
+                self.cost[sequence] += step * rate
 
-    def _explicit_rows(self, rates: Point) -> Iterator[Block]:
-        basis, order = self.basis, self.basis.order
-        _, flow, loss, cost = self.point
-        for action, rate in enumerate(rates.loss):
-            if rate < 0:
-                yield loss[action] / -rate, partial(basis.add_action, action)
-        for action in (action for support in basis.supports if len(support) > 1 for action in support):
+    def _ratio_test(self, rise: mpq, rates: Point, cost_rates: Mapping[int, mpq]) -> Stop | None:
+        stops: list[Stop] = [(self.z0 / -rise, None)] if rise < 0 else []
+        first = min([*stops, *self._explicit_stops(rates, cost_rates)], key=itemgetter(0), default=None)
+        for block in self.basis.blocks():
+            first = self._implicit_stop(block, rates.tremble, first)
+        return first
+
+    def _explicit_stops(self, rates: Point, cost_rates: Mapping[int, mpq]) -> Iterator[Stop]:
+        basis, (_, flow, loss) = self.basis, self.point
+        for action in nonzero(rates.loss):
+            if rates.loss[action] < 0:
+                yield loss[action] / -rates.loss[action], partial(basis.add_action, action)
+        for action in (action for infoset in basis.mixed for action in basis.support(infoset)):
             if rates.flow[action] < 0:
                 yield flow[action] / -rates.flow[action], partial(basis.drop_action, action)
-        for place in self.seams:
-            before, after = order[place - 1], order[place]
-            if (closing := rates.cost[before] - rates.cost[after]) > 0:
-                yield (cost[after] - cost[before]) / closing, partial(basis.join, place)
+        for seam, previous in basis.seams.items():
+            before, after = basis.order[previous], basis.order[seam]
+            if cost_rates[before] > cost_rates[after]:
+                closing = cost_rates[before] - cost_rates[after]
+                yield (self.cost[after] - self.cost[before]) / closing, partial(basis.join, seam)
 
-    def _tightest_subset(self, places: slice, rates: Sequence[mpq], least: Block | None) -> Block | None:
-        """Any k sequences of a block must hold its k least trembles. Dinkelbach's iteration finds the
-        first set to fall short: at a trial step, the set that lacks most is a prefix of the sorted block.
+    def _implicit_stop(self, block: Sequence[int], rates: Sequence[mpq], first: Stop | None) -> Stop | None:
+        """The earlier of `first` and the step at which a subset of the block comes down to its due.
+
+        This is Dinkelbach's iteration: try a step, and shorten it to suit the subset that lacks most.
         """
-        members, tremble = self.basis.order[places], self.point.tremble
-        dues = list(accumulate(reversed(self.trembles[places])))
+        members, held = [self.basis.order[place] for place in block], self.point.tremble
+        trembles = [self.trembles[place] for place in block]
         subset = [sequence for sequence in members if rates[sequence] < 0]
         while subset:
-            spare = sum(tremble[sequence] for sequence in subset) - dues[len(subset) - 1]
+            spare = sum(held[sequence] for sequence in subset) - sum(trembles[-len(subset) :])
             step = spare / -sum(rates[sequence] for sequence in subset)
-            if least is None or step < least[0]:
-                least = step, partial(self.basis.split, places, subset)
-            subset = shortfall({s: tremble[s] + least[0] * rates[s] for s in members}, dues)
-        return least
+            if first is None or step < first[0]:
+                first = step, partial(self.basis.split, block, subset)
+            if len(block) == 2:
+                break
+            subset = shortfall({s: held[s] + first[0] * rates[s] for s in members}, trembles)
+        return first
 
 
-def shortfall(held: dict[int, Value], dues: Sequence[Value]) -> list[int]:
-    """The set of sequences that lacks most, if any `k` of them hold less than `dues[k - 1]`."""
+def shortfall(held: Mapping[int, Value], trembles: Sequence[Value]) -> list[int]:
+    """Separation for the permutahedron of falling `trembles`: any k sequences must hold the last k.
+
+    Returns the subset that lacks most, which is among those that hold least, or nothing if none lacks.
+    """
     rising = sorted(held, key=held.__getitem__)
-    spare = [total - due for total, due in zip(accumulate(map(held.__getitem__, rising)), dues)]
+    spare = list(accumulate(held[sequence] - due for sequence, due in zip(rising, reversed(trembles))))
     worst = min(range(len(spare)), key=spare.__getitem__)
     return rising[: worst + 1] if spare[worst] < 0 else []

@@ -1,132 +1,170 @@
-"""Short paths to an equilibrium basis, and the long one that cannot fail.
+"""Two ways to an equilibrium basis: several short paths, or one long path that cannot fail.
 
 Lemke's path sorts the mistakes by swapping neighbours, at two pivots a swap, and nearly all swaps
-change nothing else. So `repair` sorts them outright, and pivots only to mend what that has broken.
+change nothing else. So `sort_and_mend` sorts them outright and pivots only to mend what that breaks.
+A sequence whose move broke something is watched from then on: it trades places by pivots, and so can
+come to rest in a tie.
 """
 
 import math
 import random
-from collections.abc import Collection, Sequence
-from dataclasses import replace
-from itertools import accumulate
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from circuitc.algebra.polynomials import EPS, Polynomial
-from circuitc.algebra.rationals import ONE, ZERO
+from circuitc.algebra.rationals import ONE
 from circuitc.games.concepts import Trembles
 from circuitc.solvers.pivoting.basis import Basis, Constants, Point
 from circuitc.solvers.pivoting.path import Path, shortfall
-from circuitc.solvers.pivoting.perturbed import PerturbedGame
+from circuitc.solvers.pivoting.perturbed import PerturbedGame, Value
 
-ATTEMPTS = 12
-SORTS = 4
-
-
-def packed(game: PerturbedGame, bits: int, draw: random.Random) -> Constants:
-    """The constants at ε = 2^-bits, scaled to integers, with random last digits to break ties."""
-    noise = [mpq(draw.getrandbits(bits)) for _ in range(game.size)]
-    if game.trembles is Trembles.NONE:
-        return Constants(mpq(8**bits), [ONE] * len(game.powers), [n * 2**bits for n in noise], noise)
-    top = max(game.powers, default=game.size) + 4
-    return Constants(mpq(1 << bits * top), [mpq(1 << bits * (top - p)) for p in game.powers], noise, noise)
+NOISE_BITS = 64
+ATTEMPTS = 10
+"""How many paths may end in a ray or outrun their budget, which doubles each time."""
+SORTS = 200
+FIRST_WATCHED = 8
 
 
 def lexicographic(basis: Basis) -> None:
-    """Follow the whole path from the basis's vertex, with ε a symbol and its higher powers breaking ties."""
+    """Follow the whole path from the basis's vertex, with ε a symbol.
+
+    Each cost is perturbed by a higher power of its own. The polytopes being simple, no two rows then
+    tie in a ratio test, so no basis comes twice and the path ends.
+    """
     game = basis.game
-    top = max(game.powers, default=0) + 1
-    trembles = [EPS**power for power in game.powers]
-    if game.trembles is Trembles.NONE:
-        top, trembles = 1, [EPS ** (2 * game.size + 1)] * len(trembles)
-    noise = [EPS**power for power in range(top, top + 2 * game.size)]
-    constants = Constants(Polynomial(1), trembles, noise[: game.size], noise[game.size :])
-    basis.joined.clear()
-    for support in basis.supports:
-        del support[1:]
-    point = basis.point({}, constants)
-    Path(basis, point, trembles, game.seams).follow(
-        _bias(basis, point, game.seams, everywhere=True), math.inf
-    )
+    noise = [EPS ** (game.degree + 1 + row) for row in range(2 * game.size)]
+    constants = Constants(Polynomial(1), [EPS**power for power in game.powers], noise[::2], noise[1::2])
+    basis.untie()
+    basis.watch(game.pooled)
+    Path(basis, basis.point({}, constants), constants, cold=True).follow(math.inf)
 
 
-def repair(basis: Basis, constants: Constants, draw: random.Random) -> bool:
-    """Try to make the basis an equilibrium of the game with these constants."""
-    game = basis.game
-    everywhere = True
-    for attempt in range(ATTEMPTS):
-        for sort in range(SORTS + 1):
-            toll = [ZERO] * game.size
-            for place, sequence in enumerate(basis.order):
-                toll[sequence] = mpq((place << 40) + draw.getrandbits(38))
-            constants = replace(constants, toll=toll)
-            seams = game.seams if sort == SORTS else set(basis.joined)
-            point = _feasible(basis, constants)
-            path = Path(basis, point, constants.trembles, seams)
-            done = path.follow(_bias(basis, point, seams, everywhere), game.size * 4 << attempt)
-            everywhere = not done
-            if done and not _sort(basis, point):
-                return True
+class Packing:
+    """Polynomials in ε as single numbers: their values at ε = 2^-bits, scaled up.
+
+    Arithmetic is still exact, and far quicker. Random last digits stand in for the lexicographic rule.
+    """
+
+    def __init__(self, game: PerturbedGame, bits: int, draw: random.Random) -> None:
+        self._bits, self._spread = bits, game.spread
+        self._scale = NOISE_BITS + bits * (game.degree + 3)
+        self._noise = [mpq(draw.getrandbits(NOISE_BITS)) for _ in range(game.size)]
+        self._trembles = [mpq(1 << (self._scale - bits * power)) for power in game.powers]
+        if game.trembles is Trembles.NONE:
+            # Nash needs trembles only against degeneracy. Below the noise, they decide nothing else.
+            self._trembles = [ONE] * len(game.powers)
+
+    def constants(self, order: Sequence[int]) -> Constants:
+        """A toll above the noise and below every tremble keeps sequences of equal regret in this order."""
+        toll = list(self._noise)
+        for place, sequence in enumerate(order):
+            toll[sequence] += place << (NOISE_BITS + self._bits)
+        return Constants(mpq(1 << self._scale), self._trembles, self._noise, toll)
+
+    def power(self, value: mpq) -> int:
+        """A guess at the lowest power of ε in a value."""
+        size = value.numerator.bit_length() - value.denominator.bit_length()
+        return round((self._scale - size + self._spread / 2) / self._bits)
+
+
+class State(NamedTuple):
+    order: tuple[int, ...]
+    point: Point
+    cost: list[Value]
+
+    @staticmethod
+    def of(basis: Basis, point: Point, constants: Constants) -> "State":
+        regrets = basis.game.regrets(point.loss)
+        return State(tuple(basis.order), point, [own + toll for own, toll in zip(regrets, constants.toll)])
+
+
+def sort_and_mend(basis: Basis, packing: Packing) -> bool:
+    """Try to bring the basis to an equilibrium of the packed game."""
+    return any(_attempt(basis, packing, 8 * basis.game.size << failures) for failures in range(ATTEMPTS))
+
+
+def _attempt(basis: Basis, packing: Packing, budget: int) -> bool:
+    basis.untie()
+    constants = packing.constants(basis.order)
+    point, seen = basis.point({}, constants), set()
+    for sorts in range(SORTS):
+        if not Path(basis, point, constants, cold=not sorts).follow(budget):
+            return False
+        old = State.of(basis, point, constants)
+        basis.sort(old.cost)
+        if tuple(basis.order) == old.order:
+            return True
+        constants = packing.constants(basis.order)
+        new = State.of(basis, basis.point(basis.amounts(constants), constants), constants)
+        # The first sort moves everything, so what it breaks says little.
+        if sorts:
+            _watch_more(basis, _culprits(basis.game, packing, old, new), old, cycling=new.order in seen)
+        seen.add(new.order)
+        point = _feasible_point(basis, constants, new.point)
     return False
 
 
-def _sort(basis: Basis, point: Point) -> bool:
-    """Put each pool in order of cost, and say whether anything moved."""
-    before = list(basis.order)
-    ties = {basis.order[place] for place in basis.joined}
-    for pool in basis.game.pools:
-        basis.order[pool] = sorted(basis.order[pool], key=point.cost.__getitem__)
-    basis.joined = {place for place, sequence in enumerate(basis.order) if sequence in ties}
-    return basis.order != before
+def _watch_more(basis: Basis, culprits: Sequence[int], old: State, cycling: bool) -> None:
+    """A path is about quadratic in the number watched, so that grows slowly, the likeliest mistakes first."""
+    watched = basis.watched
+    fresh = [s for s in culprits if s not in watched][: max(FIRST_WATCHED, len(watched) // 2)]
+    if cycling and not fresh:
+        moved = [now for now, before in zip(basis.order, old.order) if now != before]
+        fresh = [sequence for sequence in moved if sequence not in watched] or basis.order
+    basis.watch(watched.union(fresh))
 
 
-def _feasible(basis: Basis, constants: Constants) -> Point:
-    """The basis's point, once ties have been broken until there is one and no mass in it falls short."""
+def _culprits(game: PerturbedGame, packing: Packing, old: State, new: State) -> list[int]:
+    """The sequences whose trembles led a value, before or after the sort made it negative.
+
+    A player's flows follow from their own trembles, and their costs from the others'.
+    """
+    blamed = {
+        (packing.power(value), side, player)
+        for sequence, values, own in list(_broken_rows(old, new)) or _inversions(game, old, new)
+        for side, value in enumerate(values)
+        for player in range(len(game.roots))
+        if (player == game.owner[sequence]) == own
+    }
+    found = (
+        (power, sequence)
+        for side, state in enumerate((old, new))
+        for power, sequence in zip(game.powers, state.order)
+        if (power, side, game.owner[sequence]) in blamed
+    )
+    return list(dict.fromkeys(sequence for _, sequence in sorted(found)))
+
+
+Breakage = tuple[int, tuple[Value, Value], bool]
+"""A sequence, the old and the new value of one of its rows, and whether that row is a flow."""
+
+
+def _broken_rows(old: State, new: State) -> Iterator[Breakage]:
+    for before, after, own in (old.point.flow, new.point.flow, True), (old.point.loss, new.point.loss, False):
+        yield from ((s, (before[s], value), own) for s, value in enumerate(after) if value < 0)
+
+
+def _inversions(game: PerturbedGame, old: State, new: State) -> Iterator[Breakage]:
+    for pool in game.pools:
+        for first, second in pairwise(new.order[pool]):
+            if (gap := new.cost[second] - new.cost[first]) < 0:
+                yield second, (old.cost[second] - old.cost[first], gap), False
+
+
+def _feasible_point(basis: Basis, constants: Constants, point: Point) -> Point:
+    """Break ties until no mass falls short. At worst that leaves a vertex, where none does."""
     while True:
-        ties, amounts = basis.ties(), basis.amounts(constants)
-        if len(amounts) < len(ties):
-            basis.joined = {place for place in basis.joined if basis.tie_at(place) in amounts}
-            for tie in ties:
-                if not tie.of_trembles and tie not in amounts:
-                    basis.drop_action(tie.taker)
-            continue
-        point = basis.point(amounts, constants)
-        for support in basis.supports:
-            if len(support) > 1 and point.flow[worst := min(support, key=point.flow.__getitem__)] < 0:
+        ties = len(basis.ties())
+        for infoset in list(basis.mixed):
+            if point.flow[worst := min(basis.support(infoset), key=point.flow.__getitem__)] < 0:
                 basis.drop_action(worst)
-        for block in list(basis.blocks()):
-            held = {sequence: point.tremble[sequence] for sequence in basis.order[block]}
-            if subset := shortfall(held, list(accumulate(reversed(constants.trembles[block])))):
+        for block in basis.blocks():
+            held = {basis.order[place]: point.tremble[basis.order[place]] for place in block}
+            if subset := shortfall(held, [constants.trembles[place] for place in block]):
                 basis.split(block, subset)
-        if len(basis.ties()) == len(ties):
+        if len(basis.ties()) == ties:
             return point
-
-
-def _bias(basis: Basis, point: Point, seams: Collection[int], everywhere: bool) -> Constants:
-    """Lemke's covering vector: it raises each negative slack, or else every slack that is no tie."""
-    game, seams = basis.game, set(seams) - basis.joined
-    supported = {action for support in basis.supports for action in support}
-    raised = [
-        ONE if action in game.parent and action not in supported and (everywhere or loss < 0) else ZERO
-        for action, loss in enumerate(point.loss)
-    ]
-    bonus = [-rate for rate in raised]
-    for action, parent in game.parent.items():
-        bonus[parent] += basis.floor * raised[action]
-    _, regret = basis.costs(bonus, [ZERO] * game.size)
-    toll, level = [ZERO] * game.size, 0
-    for place, sequence in enumerate(basis.order):
-        level += place in seams and (everywhere or point.slack(basis.tie_at(place)) < 0)
-        toll[sequence] = level - regret[sequence]
-    return Constants(ZERO, (), bonus, toll)
-
-
-def best_reply(game: PerturbedGame, utility: Sequence[mpq], floor: mpq) -> Basis:
-    worth, keys = list(utility), []
-    for parent, actions in reversed(game.infosets):
-        keys.append(max(actions, key=worth.__getitem__))
-        worth[parent] += worth[keys[-1]]
-    basis = Basis(game, keys[::-1], game.pooled, floor)
-    zeros = [ZERO] * game.size
-    _sort(basis, Point(zeros, zeros, *basis.costs(utility, zeros)))
-    return basis
+        point = basis.point(basis.amounts(constants), constants)
