@@ -68,8 +68,10 @@ def _about_polytopes(game: PolytopeGame) -> Facts:
         "title": game.title,
         "kind": "polytope",
         "players": list(game.players),
-        "dimensions": [len(polytope.coordinates) for polytope in game.polytopes],
+        "dimensions": [len(box) for box in game.boxes],
         "constraints": [len(polytope.rows) for polytope in game.polytopes],
+        "polymatrix": not game.obstacle,
+        "nash_class": "FIXP_a" if game.obstacle else "PPAD",
         "class": "NP-hard",
         "reason": "proper equilibria of polytope games are NP-hard, even for two players with one utility",
     }

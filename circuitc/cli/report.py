@@ -1,5 +1,7 @@
 """Solutions and fixed points, for a person to read or a program to parse."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,13 +13,19 @@ from circuitc.algebra.polynomials import Polynomial
 from circuitc.algebra.rationals import abbreviate, decimal, spell
 from circuitc.api.load import Loaded
 from circuitc.certificates.fixed_point import FixedPoint
+from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
 from circuitc.certificates.trembles import Plans, beliefs, mistakes, trembling_plans
 from circuitc.cli.terminal import printable, table
 from circuitc.formats.documents import heading, sparse_document
+from circuitc.formats.polytope_solutions import polytope_solution_document
 from circuitc.formats.solutions import solution_document
+from circuitc.games.polytope import PolytopeGame
 from circuitc.games.sequence_form import SequenceForm, sequence_form
 from circuitc.games.tree import Game
+from circuitc.games.vertex_game import vertex_game
+
+Answer = Solution | PolytopeSolution | FixedPoint
 
 
 @dataclass(frozen=True)
@@ -32,12 +40,20 @@ class Extras:
         return self.trembles or self.beliefs or self.mistakes
 
 
-def document(game: Loaded, answer: Solution | FixedPoint, extras: Extras | None = None) -> dict[str, Any]:
+def document(game: Loaded, answer: Answer, extras: Extras | None = None) -> dict[str, Any]:
     if isinstance(answer, FixedPoint):
         eps = {} if answer.eps is None else {"eps": spell(answer.eps)}
         values = {"inputs": list(answer.names), "fixed_point": list(map(spell, answer.values))}
         return heading("circuitc-fixed-point") | eps | values
+    if isinstance(answer, PolytopeSolution):
+        fields = polytope_solution_document(answer)
+        if extras and answer.mixture and isinstance(game, PolytopeGame):
+            fields["mixture"] = document(vertex_game(game), answer.mixture, extras)
+        return fields
     fields = solution_document(answer)
+    for player, own in zip(fields["players"], _closed_forms(game, answer) or ()):
+        for infoset, forms in zip(player["infosets"], own):
+            infoset["closed_forms"] = forms
     if extras and isinstance(game, Game):
         _add_extras(fields["players"], sequence_form(game), trembling_plans(answer.certificate), extras)
     return fields
@@ -55,7 +71,7 @@ def _add_extras(players: list[dict[str, Any]], form: SequenceForm, plans: Plans,
         ]
 
 
-def lines(game: Loaded, answer: Solution | FixedPoint, extras: Extras | None = None) -> Iterator[str]:
+def lines(game: Loaded | None, answer: Answer, extras: Extras | None = None) -> Iterator[str]:
     if isinstance(answer, FixedPoint):
         yield f"An exact fixed point{'' if answer.eps is None else f' at ε = {abbreviate(answer.eps)}'}\n\n"
         yield from table(zip(answer.names, map(spell, answer.values)))
@@ -65,34 +81,65 @@ def lines(game: Loaded, answer: Solution | FixedPoint, extras: Extras | None = N
     claim = answer.claim()
     yield claim[0].upper() + claim[1:]
     yield f" (method: {answer.method}).\n" if answer.method else ".\n"
-    yield from _strategies(answer)
-    if extras and isinstance(game, Game):
-        form, plans = sequence_form(game), trembling_plans(answer.certificate)
-        yield from _trembles(form, plans, answer.exact) if extras.trembles else ()
-        yield from _beliefs(form, plans, answer.exact) if extras.beliefs else ()
-        yield from _mistakes(form, plans) if extras.mistakes else ()
+    yield from _strategies(game, answer) if isinstance(answer, Solution) else _points(answer)
+    yield from details(game, answer, extras) if extras else ()
     if answer.limit:
         yield "\nIts limit as ε → 0: "
         yield from lines(game, answer.limit, extras)
 
 
-def _strategies(solution: Solution) -> Iterator[str]:
-    leeway = solution.certificate.leeway
+def details(game: Loaded | None, answer: Solution | PolytopeSolution, extras: Extras) -> Iterator[str]:
+    """What the certificate tells beyond the limit."""
+    if isinstance(answer, PolytopeSolution):
+        if answer.mixture and isinstance(game, PolytopeGame):
+            yield from details(vertex_game(game), answer.mixture, extras)
+    elif isinstance(game, Game):
+        form, plans = sequence_form(game), trembling_plans(answer.certificate)
+        yield from _trembles(form, plans, answer.exact) if extras.trembles else ()
+        yield from _beliefs(form, plans, answer.exact) if extras.beliefs else ()
+        yield from _mistakes(form, plans) if extras.mistakes else ()
 
-    def number(value: Fraction) -> str:
-        return decimal(mpq(value), mpq(leeway)) if leeway else spell(value)
 
+def number(value: Fraction, solution: Solution | PolytopeSolution) -> str:
+    """One of the solution's numbers: exact, or to the places that its certificate makes meaningful."""
+    certified = solution.mixture if isinstance(solution, PolytopeSolution) else solution
+    leeway = certified.certificate.leeway if certified else 0
+    return decimal(mpq(value), mpq(leeway)) if leeway else spell(value)
+
+
+def _points(solution: PolytopeSolution) -> Iterator[str]:
     for player in solution.players:
-        yield f"\n{printable(player.name)}, payoff {number(player.payoff)}\n"
-        yield from table(
-            [
-                (infoset.label or f"#{index}") + ("" if infoset.certified else " *"),
-                *(f"{action} {number(p)}" for action, p in zip(infoset.actions, infoset.probabilities)),
+        yield f"\n{printable(player.name)}, payoff {number(player.payoff, solution)}\n"
+        yield from table(zip(player.coordinates, (number(value, solution) for value in player.point)))
+
+
+def _strategies(game: Loaded | None, solution: Solution) -> Iterator[str]:
+    forms = _closed_forms(game, solution)
+    for who, player in enumerate(solution.players):
+        yield f"\n{printable(player.name)}, payoff {number(player.payoff, solution)}\n"
+        rows = []
+        for index, infoset in enumerate(player.infosets):
+            cells = [
+                f"{action} {number(p, solution)}" for action, p in zip(infoset.actions, infoset.probabilities)
             ]
-            for index, infoset in enumerate(player.infosets, 1)
-        )
+            if forms:
+                cells = [f"{cell} ≈ {form}" for cell, form in zip(cells, forms[who][index])]
+            rows.append([(infoset.label or f"#{index + 1}") + ("" if infoset.certified else " *"), *cells])
+        yield from table(rows)
     if not all(infoset.certified for player in solution.players for infoset in player.infosets):
-        yield "\n* The player's own plan avoids this information set: a best reply, outside the certificate.\n"
+        yield "\n* The player's own plan avoids this information set: "
+        yield "a best reply, outside the certificate.\n"
+    if forms:
+        yield "\nThe closed forms are exactly a Nash equilibrium. That they are the limit is an estimate.\n"
+
+
+def _closed_forms(game: Loaded | None, solution: Solution) -> list[list[list[str]]] | None:
+    if not (isinstance(game, Game) and solution.certificate.leeway):
+        return None
+
+    from circuitc.solvers.closed_form import closed_forms
+
+    return closed_forms(sequence_form(game), solution)
 
 
 def _trembles(form: SequenceForm, plans: Plans, exact: bool) -> Iterator[str]:

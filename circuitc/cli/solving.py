@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from circuitc.api.load import Loaded, load_solution, load_with
+from circuitc.api.load import Loaded, load_with
 from circuitc.api.solve import equilibria, solve
-from circuitc.certificates.fixed_point import FixedPoint
-from circuitc.certificates.solution import Solution
 from circuitc.cli import report
 from circuitc.cli.terminal import say
 from circuitc.errors import CircuitcError, InputError, LimitError, Note
 from circuitc.formats.documents import heading
+from circuitc.formats.profiles import load_profile
 from circuitc.progress import deadline
 
 
@@ -51,12 +50,12 @@ class Job:
                 result = heading("circuitc-error") | {"error": str(result), "exit_status": statuses[-1]}
             yield json.dumps({"file": file} | result) + "\n"
 
-    def _answers(self, file: str) -> tuple[Loaded, list[Solution | FixedPoint]]:
+    def _answers(self, file: str) -> tuple[Loaded, list[report.Answer]]:
         with deadline(self.timeout):
             game = load_with(file, self.parameters)
             if self.count:
                 return game, list(self._several(game, self.count))
-            start = load_solution(self.start) if self.start else None
+            start = load_profile(self.start) if self.start else None
             asked = {
                 "encoding": self.encoding,
                 "eps": self.eps,
@@ -65,11 +64,11 @@ class Job:
             }
             return game, [solve(game, **self.settings, **asked)]
 
-    def _several(self, game: Loaded, count: int) -> list[Solution]:
+    def _several(self, game: Loaded, count: int) -> list[report.Answer]:
         """What a search has found is kept when a limit ends it."""
         if self.start or self.eps:
             raise InputError("--count takes its own paths to the limit, so it goes without --start and --eps")
-        found: list[Solution] = []
+        found: list[report.Answer] = []
         try:
             for solution in equilibria(game, count, **self.settings):
                 found.append(solution)

@@ -4,6 +4,7 @@ import typer
 
 from circuitc.cli import options
 from circuitc.cli.terminal import emit, printable, protect_inputs
+from circuitc.errors import InputError
 
 _EXIT_STATUS = {"verified": 0, "refuted": 1, "unknown": 3}
 
@@ -11,29 +12,42 @@ _EXIT_STATUS = {"verified": 0, "refuted": 1, "unknown": 3}
 def verify(
     game: options.GameFile,
     solution: Annotated[
-        str, typer.Argument(metavar="SOLUTION", help="A solution as `solve --json` writes it.")
+        str,
+        typer.Argument(
+            metavar="SOLUTION",
+            help="A solution as `solve --json` writes it, or a bare profile as a JSON list.",
+        ),
     ],
     concept: Annotated[
         str | None, typer.Option(metavar="NAME", help="Ask about this concept, not the solution's own.")
     ] = None,
+    timeout: options.Timeout = None,
     defines: options.Defines = None,
     json: options.Json = False,
     output: options.Output = None,
     limits: options.Limits = None,
 ) -> None:
-    """Check a solution's certificate, and that its probabilities and payoffs follow from it.
+    """Check a solution's certificate, or look for trembles that lead to a bare profile.
 
     Example: circuitc solve kuhn.game --json | circuitc verify kuhn.game -
     """
-    from dataclasses import asdict
-
-    from circuitc.api.load import load_solution, load_with
+    from circuitc.api.load import load_with
     from circuitc.api.verify import verify
+    from circuitc.cli import report
     from circuitc.formats.documents import heading, stream
+    from circuitc.formats.profiles import load_profile
 
+    if game == solution == "-":
+        raise InputError("the game and the solution cannot both come from standard input")
     protect_inputs(output, game, solution)
-    result = verify(load_with(game, options.assignments(defines)), load_solution(solution), concept=concept)
-    document = heading("circuitc-verification") | asdict(result)
-    said = "not verified" if result.verdict == "refuted" else result.verdict
-    emit(stream(document) if json else [f"{said}: {printable(result.reason)}\n"], output)
+    source = load_with(game, options.assignments(defines))
+    result = verify(source, load_profile(solution), concept=concept, timeout=timeout)
+    if json:
+        found = {"solution": report.document(source, result.solution)} if result.solution else {}
+        verdict = {"verdict": result.verdict, "reason": result.reason}
+        emit(stream(heading("circuitc-verification") | verdict | found), output)
+    else:
+        said = "not verified" if result.verdict == "refuted" else result.verdict
+        trembles = report.details(source, result.solution, report.Extras(True)) if result.solution else ()
+        emit([f"{said}: {printable(result.reason)}\n", *trembles], output)
     raise typer.Exit(_EXIT_STATUS[result.verdict])

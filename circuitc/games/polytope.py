@@ -1,10 +1,19 @@
 """Polytope games: strategy sets given by linear constraints, and multilinear utilities."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
+from math import prod
 
-from circuitc.errors import Position, Source
+from gmpy2 import mpq
+
+from circuitc.algebra.polyhedra import Polyhedron, Vector, dot, vertices
+from circuitc.algebra.rationals import ONE, ZERO, spell
+from circuitc.errors import InputError, Position, Source
+
+Box = list[tuple[mpq, mpq]]
+"""The least and the greatest value of each coordinate."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +24,26 @@ class Polytope:
     rows: tuple[tuple[Fraction, ...], ...]
     bounds: tuple[Fraction, ...]
     position: Position | None = field(default=None, compare=False, repr=False)
+
+    @cached_property
+    def system(self) -> tuple[list[list[mpq]], list[mpq]]:
+        """The rows and the bounds, in the package's own numbers."""
+        return [list(map(mpq, row)) for row in self.rows], list(map(mpq, self.bounds))
+
+    def polyhedron(self) -> Polyhedron:
+        return Polyhedron(len(self.coordinates), *self.system)
+
+    def cuts(self, box: Box) -> list[tuple[list[mpq], mpq]]:
+        """The rows that cut something off the box, each with its bound."""
+        return [
+            (row, bound)
+            for row, bound in zip(*self.system)
+            if dot(row, [high if entry > 0 else low for entry, (low, high) in zip(row, box)]) > bound
+        ]
+
+    def describe(self, row: int) -> str:
+        """A constraint as it would be written."""
+        return f"{spell_sum(list(zip(self.rows[row], self.coordinates)))} <= {spell(self.bounds[row])}"
 
 
 @dataclass(frozen=True)
@@ -30,3 +59,71 @@ class PolytopeGame:
     polytopes: tuple[Polytope, ...]
     utilities: tuple[Mapping[tuple[int, ...], Fraction], ...]
     source: Source | None = field(default=None, compare=False, repr=False)
+
+    @cached_property
+    def boxes(self) -> list[Box]:
+        """By linear programs. Raises `InputError` where a polytope is empty or unbounded."""
+        return list(map(_box, self.players, self.polytopes))
+
+    @cached_property
+    def vertices(self) -> list[list[tuple[mpq, ...]]]:
+        """Each player's pure strategies, in lexicographic order. There may be exponentially many."""
+        return [
+            vertices(len(box), *polytope.system, f'the polytope of player "{name}"')
+            for name, polytope, box in zip(self.players, self.polytopes, self.boxes)
+        ]
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """Why the game is not polymatrix as it is written, or `None` if it is."""
+        for player, utility in enumerate(self.utilities):
+            for product, coefficient in utility.items():
+                if coefficient and product[player] and len(names := self.factors(product)) > 2:
+                    who = self.players[player]
+                    return f"{who}'s payoff multiplies {len(names)} strategies: {' × '.join(names)}"
+        return None
+
+    def factors(self, product: tuple[int, ...]) -> list[str]:
+        return [polytope.coordinates[k - 1] for polytope, k in zip(self.polytopes, product) if k]
+
+    def utility(self, player: int, points: Sequence[Vector]) -> list[mpq]:
+        """The player's payoff against the others' points: its constant, then each coordinate's worth."""
+        utility = [ZERO] * (len(self.polytopes[player].coordinates) + 1)
+        for product, coefficient in self.utilities[player].items():
+            others = (points[other][k - 1] for other, k in enumerate(product) if k and other != player)
+            utility[product[player]] += prod(others, start=mpq(coefficient))
+        return utility
+
+    def payoff(self, player: int, points: Sequence[Vector]) -> mpq:
+        return dot(self.utility(player, points), [ONE, *points[player]])
+
+
+def spell_sum(terms: Sequence[tuple[Fraction, str]]) -> str:
+    """`2 * x - y + 1`, from each coefficient with what it multiplies. A constant has `""` for that."""
+    text = ""
+    for coefficient, name in terms:
+        if coefficient:
+            factors = [spell(abs(coefficient))] * (abs(coefficient) != 1 or not name) + [name] * bool(name)
+            text += (" - " if coefficient < 0 else " + ") + " * ".join(factors)
+    return ("-" if text.startswith(" -") else "") + text[3:] or "0"
+
+
+def _box(player: str, polytope: Polytope) -> Box:
+    polyhedron, dimension = polytope.polyhedron(), len(polytope.coordinates)
+    if polyhedron.empty:
+        raise InputError(
+            f'the polytope of player "{player}" is empty',
+            polytope.position,
+            "its constraints contradict each other",
+        )
+    box = []
+    for axis, name in enumerate(polytope.coordinates):
+        depth, high = (polyhedron.maximum([s * (k == axis) for k in range(dimension)]) for s in (-ONE, ONE))
+        if depth is None or high is None:
+            raise InputError(
+                f'the polytope of player "{player}" is unbounded',
+                polytope.position,
+                f"give {name} {'a lower' if depth is None else 'an upper'} bound",
+            )
+        box.append((-depth, high))
+    return box

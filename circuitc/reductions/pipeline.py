@@ -1,7 +1,8 @@
 """The one way through, which every command walks as far as it needs.
 
-    game ─► "sequence-form" ─► "circuit" ─► "pure" ─► "epsilon" ─► "ppad" ─► "lcp" ─► …
-    program or stored circuit ─┘
+    polytope game ─► "vertices" ─┐
+                            game ─► "sequence-form" ─► "circuit" ─► "pure" ─► "epsilon" ─► "ppad" ─► "lcp"
+    program, stored circuit, or polytope game for Nash ─┘
 
 The quoted words name the stages of a `Trace`.
 """
@@ -18,9 +19,11 @@ from circuitc.reductions.epsilon import FixEpsilon, ToPPAD
 from circuitc.reductions.lcp import ToLCP
 from circuitc.reductions.lowering import Lower
 from circuitc.reductions.pairwise import Pairwise
+from circuitc.reductions.polytope_nash import PolytopeNash
 from circuitc.reductions.program import FromProgram
 from circuitc.reductions.sequence_form import ToSequenceForm
 from circuitc.reductions.sorting import Sorting
+from circuitc.reductions.vertices import ToVertices
 
 ENCODINGS: dict[str, type[Encoding]] = {"pairwise": Pairwise, "sorting": Sorting}
 
@@ -42,7 +45,8 @@ class Pipeline:
     def to_circuit(self, *, linear: bool = False) -> Chain:
         """To the circuit with CLF gates. With `linear`, a game must be polymatrix."""
         encode = ENCODINGS[self.encoding](self.concept, linear, self.eps)
-        return Chain((FromProgram(), ToSequenceForm(self.concept), encode))
+        direct = (FromProgram(), PolytopeNash(self.concept, linear))
+        return Chain((*direct, ToVertices(), ToSequenceForm(self.concept), encode))
 
     def to_pure(self, *, linear: bool = False) -> Chain:
         """To the pure circuit that has ε for a parameter: the FIXP family."""

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from circuitc.algebra.polynomials import RationalFunction
 from circuitc.certificates.fixed_point import FixedPoint
+from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
 from circuitc.circuits.circuit import Circuit
 from circuitc.circuits.program import Program
@@ -14,14 +15,15 @@ from circuitc.problems.lcp import LCP, ParametricLCP
 from circuitc.reductions.encoding import largest_eps
 from circuitc.reductions.limit import from_trembles, limit_from
 from circuitc.reductions.pipeline import Pipeline
+from circuitc.reductions.polytope_nash import PolytopeNash
 from circuitc.reductions.sequence_form import ToSequenceForm
 from circuitc.solvers.lemke import lemke
 
-_MODEST_EPS = mpq(1, 64)
+MODEST_EPS = mpq(1, 64)
 
 
-def solve(source: object, pipeline: Pipeline) -> Solution | FixedPoint:
-    if isinstance(source, Program | Circuit):
+def solve(source: object, pipeline: Pipeline) -> Solution | PolytopeSolution | FixedPoint:
+    if isinstance(source, Program | Circuit) or PolytopeNash(pipeline.concept).accepts(source):
         return fixed_point(source, pipeline)
     return equilibrium(source, pipeline)
 
@@ -33,16 +35,16 @@ def equilibrium(game: object, pipeline: Pipeline) -> Solution:
     if family.has_constant_matrix:
         return from_trembles(trace, [RationalFunction(value) for value in lemke(family)])
     # Squaring reaches ε* in the end, where no basis can fail; a modest ε mostly does.
-    eps = min(_MODEST_EPS, largest_eps(trace.through(ToSequenceForm.name).target, pipeline.concept))
+    eps = min(MODEST_EPS, largest_eps(trace.through(ToSequenceForm.name).target, pipeline.concept))
     while not (solution := limit_from(trace, family, eps, _rational_solution(family.at(eps)))):
         eps *= eps
     return solution
 
 
-def fixed_point(circuit: Program | Circuit, pipeline: Pipeline) -> FixedPoint:
-    """An exact fixed point of a piecewise-linear circuit."""
-    trace = pipeline.to_lcp().apply(circuit)
-    point: FixedPoint = trace.invert(_rational_solution(trace.target))
+def fixed_point(source: object, pipeline: Pipeline) -> FixedPoint | PolytopeSolution:
+    """What an exact fixed point of a piecewise-linear circuit stands for, with no limit taken."""
+    trace = pipeline.to_lcp().apply(source)
+    point: FixedPoint | PolytopeSolution = trace.invert(_rational_solution(trace.target))
     return point
 
 

@@ -1,0 +1,34 @@
+"""Polytope game → the table of its vertices. The way back takes the mean of each player's mixture.
+
+This arrow alone is not polynomial. For proper equilibrium none can be, unless NP = coNP (Zhang et al.).
+"""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+
+from circuitc.certificates.polytope import from_mixture
+from circuitc.errors import Note
+from circuitc.games.polytope import PolytopeGame
+from circuitc.games.tree import Game
+from circuitc.games.vertex_game import vertex_game
+from circuitc.reductions.chain import Reduced, Reduction
+
+
+@dataclass(frozen=True)
+class ToVertices(Reduction[PolytopeGame, Game]):
+    name = "vertices"
+
+    def accepts(self, source: object) -> bool:
+        return isinstance(source, PolytopeGame)
+
+    def apply(self, source: PolytopeGame) -> Reduced[Game]:
+        dimensions = " and ".join(str(len(box)) for box in source.boxes)
+        warnings.warn(
+            Note(
+                "proper equilibria of polytope games are NP-hard, and only Nash equilibria have a small "
+                f"circuit here: listing every vertex, in {dimensions} dimensions"
+            ),
+            stacklevel=1,
+        )
+        return Reduced(vertex_game(source), partial(from_mixture, source))
