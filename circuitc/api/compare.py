@@ -1,0 +1,91 @@
+"""One game under several solution concepts."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from circuitc.api.load import Loaded
+from circuitc.api.solve import solve
+from circuitc.api.verify import verify
+from circuitc.certificates.polytope import PolytopeSolution
+from circuitc.certificates.solution import Solution
+from circuitc.errors import InputError, LimitError, Note
+from circuitc.games.concepts import CONCEPTS, Concept, concept_named
+from circuitc.games.tree import Game
+from circuitc.reductions.chain import Chain
+from circuitc.reductions.vertices import ToVertices
+
+
+class Row(NamedTuple):
+    """One number of a solution, under each concept."""
+
+    player: str
+    place: str
+    """An information set's label, or nothing for a payoff or a coordinate."""
+    name: str
+    values: tuple[Fraction, ...]
+    differs: bool
+
+
+@dataclass(frozen=True)
+class Comparison:
+    solutions: Mapping[str, Solution | PolytopeSolution]
+    """By concept. One that reached a limit is left out, with a note."""
+    passes_as: Mapping[str, tuple[str, ...]]
+    """For each solution, the concepts that its own certificate shows."""
+    rows: tuple[Row, ...]
+
+
+def compare(
+    game: Loaded, concepts: Iterable[str | Concept] = tuple(CONCEPTS), *, timeout: float | None = None
+) -> Comparison:
+    """An equilibrium of each concept, each found within `timeout`.
+
+    Two answers may differ merely because a concept has several equilibria.
+    """
+    trace = Chain((ToVertices(),)).apply(game)
+    asked = {concept.name: concept for concept in map(concept_named, concepts)}
+    if not isinstance(trace.target, Game) or not asked:
+        raise InputError("compare takes a game and at least one concept")
+    found = dict(_solutions(trace.target, list(asked.values()), timeout))
+    passes_as = {
+        name: tuple(other for other in asked if verify(trace.target, solution, concept=asked[other]))
+        for name, solution in found.items()
+    }
+    solutions = {name: trace.invert(solution) for name, solution in found.items()}
+    leeway = 2 * max(solution.certificate.leeway for solution in found.values())
+    rows = (_row(entries, leeway) for entries in zip(*map(_entries, solutions.values())))
+    return Comparison(solutions, passes_as, tuple(rows))
+
+
+def _row(entries: Sequence[tuple[str, str, str, Fraction]], leeway: Fraction) -> Row:
+    (player, place, name, _), values = entries[0], tuple(value for *_, value in entries)
+    return Row(player, place, name, values, max(values) - min(values) > leeway * max(1, *map(abs, values)))
+
+
+def _solutions(
+    game: Game, concepts: Sequence[Concept], timeout: float | None
+) -> Iterator[tuple[str, Solution]]:
+    failures = 0
+    for concept in concepts:
+        try:
+            yield concept.name, solve(game, concept=concept, trembles=True, timeout=timeout)
+        except LimitError as error:
+            if (failures := failures + 1) == len(concepts):
+                raise
+            warnings.warn(Note(f"{concept.name} is left out: {error.message}"), stacklevel=1)
+
+
+def _entries(solution: Solution | PolytopeSolution) -> Iterator[tuple[str, str, str, Fraction]]:
+    if isinstance(solution, PolytopeSolution):
+        for own in solution.players:
+            yield from ((own.name, "", name, value) for name, value in zip(own.coordinates, own.point))
+            yield own.name, "", "payoff", own.payoff
+        return
+    for player in solution.players:
+        for index, infoset in enumerate(player.infosets, 1):
+            for action, probability in zip(infoset.actions, infoset.probabilities):
+                yield player.name, infoset.label or f"#{index}", action, probability
+        yield player.name, "", "payoff", player.payoff
