@@ -24,7 +24,7 @@ from gmpy2 import mpq
 from circuitc.algebra.rationals import ONE, ZERO
 from circuitc.certificates.solution import Behaviour, Certificate, check_plans
 from circuitc.errors import NotVerifiedError
-from circuitc.games.concepts import Concept, Trembles
+from circuitc.games.concepts import NASH, PERFECT, PROPER, Concept, Trembles
 from circuitc.games.sequence_form import SequenceForm, Tensor
 from circuitc.games.structure import constant_sum
 from circuitc.games.treeplex import ROOT, Treeplex
@@ -64,6 +64,12 @@ class LeximinCertificate(Certificate):
     def behaviour(self, form: SequenceForm) -> Behaviour:
         """The plans. Where one is silent, a best reply to the other, with ties broken by the trembles."""
         return [self._behaviour_of(form, player) for player in form.players]
+
+    def claim(self, concept: str) -> str:
+        shown = super().claim(concept)
+        if concept in (NASH.name, PERFECT.name, PROPER.name):
+            return shown
+        return f"{shown}, apart from any information set that a player's own plan avoids"
 
     def uncovered(self, form: SequenceForm, player: int) -> Container[int]:
         plan, parents = self.plans[player], form.treeplexes[player].parents

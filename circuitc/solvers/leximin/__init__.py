@@ -4,8 +4,8 @@ Let `g[t]` be the least that a plan wins against the opposing strategies through
 proper exactly when it maximises the sorted vector of the `g[t]` lexicographically. So maximise the least
 `g[t]` that is not yet fixed, fix those with a positive multiplier, and repeat: at most one stage a sequence.
 
-Only the first stage, the maximin program, is large. The others are confined to its optimal face, where
-they take about one exact pivot each, so no rounding error can pass from one stage to the next.
+Only the first stage, the maximin program, is large enough to need floats. The others are confined to its
+optimal face, where they take less than one exact pivot each, so no stage inherits a rounding error.
 """
 
 from collections import defaultdict
@@ -23,8 +23,8 @@ from circuitc.errors import InputError
 from circuitc.games.concepts import Concept
 from circuitc.games.sequence_form import SequenceForm
 from circuitc.progress import tick
-from circuitc.solvers.levels import raise_levels
-from circuitc.solvers.maximin import SPARE, maximin_program, optimal_faces, variables
+from circuitc.solvers.leximin.levels import raise_levels
+from circuitc.solvers.leximin.maximin import SPARE, maximin_program, optimal_faces, variables
 
 
 def solve(form: SequenceForm, concept: Concept) -> Solution:

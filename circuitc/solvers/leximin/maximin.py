@@ -23,7 +23,7 @@ from circuitc.algebra.rationals import ONE
 from circuitc.algebra.sparse import CONSTANT
 from circuitc.games.sequence_form import SequenceForm
 from circuitc.games.structure import canonical, in_free_sequences
-from circuitc.solvers.highs import FloatProgram
+from circuitc.solvers.leximin.highs import FloatProgram
 
 SPARE = 0
 """The number of no sequence, since the roots go by `CONSTANT`."""

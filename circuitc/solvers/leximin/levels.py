@@ -15,7 +15,7 @@ from circuitc.algebra.sparse import CONSTANT, add_multiple
 from circuitc.algebra.tableau import Row, Tableau
 from circuitc.games.treeplex import ROOT, Treeplex
 from circuitc.progress import tick
-from circuitc.solvers.maximin import SPARE, Face
+from circuitc.solvers.leximin.maximin import SPARE, Face
 
 _LEVEL = SPARE
 
