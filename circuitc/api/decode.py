@@ -78,10 +78,13 @@ def decoded(game: Loaded, source: Source, name: str, settings: Settings) -> Any:
         )
     trace = target.walk(loaded(game), settings).then(FixLCP(settings.pipeline.eps))
     trace, solution, answer = _inverted(trace, target.read(source, trace.target), settings.pipeline.concept)
-    if ToSequenceForm.name not in trace or not (limit := _limit(trace, solution)):
+    if isinstance(answer, FixedPoint):
         return answer
-    chosen = settings.pipeline.eps is not None or name == "fixp"
-    return replace(answer, limit=limit) if chosen else limit
+    method = f"decoded from {name}"
+    if ToSequenceForm.name not in trace or not (limit := _limit(trace, solution)):
+        return replace(answer, method=method)
+    chosen, limit = settings.pipeline.eps is not None or name == "fixp", replace(limit, method=method)
+    return replace(answer, method=method, limit=limit) if chosen else limit
 
 
 def _inverted(trace: Trace, point: Point, concept: Concept) -> tuple[Trace, Any, Any]:

@@ -37,6 +37,7 @@ from circuitc.reductions.explicit_lcp import FixLCP, ToExplicitLCP
 from circuitc.reductions.pipeline import Pipeline
 from circuitc.reductions.sequence_form import ToSequenceForm
 from circuitc.reductions.squaring import SquareEpsilon, squarings_for_guarantee
+from circuitc.reductions.vertices import ToVertices
 
 Metadata = dict[str, object]
 Writer = Callable[[Any, Metadata], Chunks]
@@ -138,7 +139,7 @@ def _smt2(game: Loaded, settings: Settings) -> Trace:
 
 
 def _tree(game: Loaded, _: Settings) -> Trace:
-    trace = Chain(()).apply(game)
+    trace = Chain((ToVertices(),)).apply(game)
     tree_only(trace.target, "this export")
     return trace
 

@@ -12,7 +12,6 @@ from gmpy2 import mpq
 
 import circuitc as api
 from circuitc.algebra.sparse import CONSTANT
-from circuitc.api.decode import load_end_of_line
 from circuitc.problems.end_of_line import EndOfLine
 from circuitc.problems.lcp import LCP
 from circuitc.reductions.lcp import circuit_lcp, lift
@@ -36,7 +35,7 @@ def test_solutions_and_fixed_points_correspond(tmp_path, seed):
     found = {
         "lcp": outside.z3_on_lcp(json.loads(api.export(circuit, "lcp"))),
         "smt2": outside.z3(tmp_path / "smt2"),
-        "end-of-line": list(load_end_of_line(tmp_path / "line").walk())[-1],
+        "end-of-line": list(api.load_end_of_line(tmp_path / "line").walk())[-1],
     }
     points = [api.decode(circuit, solution, target).values for target, solution in found.items()]
     assert all(function(point) == list(point) for point in points)
