@@ -17,6 +17,7 @@ from circuitc.games.concepts import CONCEPTS, NASH, PERFECT, PROPER, Concept, Tr
 from circuitc.games.polytope import PolytopeGame
 from circuitc.games.sequence_form import SequenceForm, sequence_form
 from circuitc.games.structure import Interactions
+from circuitc.limits import require
 from circuitc.proofs.destination import Destination
 from circuitc.reductions.vertices import ToVertices
 from circuitc.solvers.dispatch import Request, solve_form
@@ -58,29 +59,35 @@ def certify_points(game: PolytopeGame, points: Sequence[Vector], concept: Concep
 
 
 def _even_trembles(
-    form: SequenceForm, behaviour: Behaviour, steady: int | None = None
+    form: SequenceForm, behaviour: Behaviour, tremble: Polynomial = EPS
 ) -> SymbolicCertificate:
-    """Each action that is not played gets the probability ε, or ε² if it is the player `steady`'s."""
+    """Each action that is not played gets the same probability."""
     plans = []
-    for player, (treeplex, own) in enumerate(zip(form.treeplexes, behaviour)):
+    for treeplex, own in zip(form.treeplexes, behaviour):
         plan = [Polynomial(1)]
         for parent, mix in zip(treeplex.parents, own):
-            tremble = plan[parent] * EPS ** (1 + (player == steady))
-            rest = plan[parent] - tremble * sum(not probability for probability in mix)
-            plan += [rest * probability if probability else tremble for probability in mix]
+            slip = plan[parent] * tremble
+            rest = plan[parent] - slip * sum(not probability for probability in mix)
+            plan += [rest * probability if probability else slip for probability in mix]
         plans.append(plan)
     return SymbolicCertificate(plans)
 
 
 def _guesses(form: SequenceForm, behaviour: Behaviour, concept: Concept) -> Iterator[Certificate]:
-    """Where the search is not linear it can only refute, so a solver sets out from the profile as well."""
-    yield from (_even_trembles(form, behaviour, steady) for steady in (None, *form.players))
+    """Even trembles. Where the search is not linear it can only refute, so there a few more are tried."""
+    yield (even := _even_trembles(form, behaviour))
     obstacle = Interactions(form).obstacle
-    if obstacle or concept.trembles is Trembles.EVERYONE:
-        with suppress(LimitError):
-            found = solve_form(form, Request(concept, "dynamics" if obstacle else "lemke", start=behaviour))
-            if found.certificate.behaviour(form) == [list(map(list, own)) for own in behaviour]:
-                yield found.certificate
+    if not (obstacle or concept.trembles is Trembles.EVERYONE):
+        return
+    # One player's least mistake is rarer than all the others' mistakes together.
+    power = 1 + sum(max(mass.order for mass in plan) for plan in even.plans)
+    require("degree", power * max(mass.degree for plan in even.plans for mass in plan), "a guess at trembles")
+    for player, steady in enumerate(_even_trembles(form, behaviour, EPS**power).plans):
+        yield SymbolicCertificate([*even.plans[:player], steady, *even.plans[player + 1 :]])
+    with suppress(LimitError):
+        found = solve_form(form, Request(concept, "dynamics" if obstacle else "lemke", start=behaviour))
+        if found.certificate.behaviour(form) == [list(map(list, own)) for own in behaviour]:
+            yield found.certificate
 
 
 def _search(form: SequenceForm, concept: Concept, destination: Destination) -> Solution | None:

@@ -3,6 +3,8 @@
 The first player's vertices rank by `w·z`: first those with `w·z = 1`, then the partitions if there are any,
 then the apex `t = 1`, then all the rest. The second player gains by `y = 1` just when the likeliest mistake
 is a partition. So `y = 1` in every proper equilibrium if there is one, and `y = 0` if there is none.
+
+Any integers will do. At `‖w‖₁ = 1` the apex ties with the rest if `y = 1`, but trembles keep `y` below 1.
 """
 
 from collections.abc import Sequence
@@ -51,9 +53,6 @@ class FromPartition(Reduction[Partition, str]):
 
     def apply(self, source: Partition) -> Reduced[str]:
         weights = list(source.weights) or [0]
-        if sum(map(abs, weights)) < 2:
-            # At ‖w‖₁ = 1 the apex would tie with the vertices below it when y = 1.
-            weights = [2 * weight for weight in weights]
         listed, norm = ", ".join(map(spell, weights)), spell(sum(map(abs, weights)))
         return Reduced(_GAME.format(weights=listed, norm=norm, count=len(weights)), _has_partition)
 
