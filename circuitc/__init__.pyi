@@ -15,8 +15,7 @@ from .api.load import load as load
 from .api.load import load_solution as load_solution
 from .api.load import loads as loads
 from .api.local_search import load_local_search as load_local_search
-from .api.reduce import count_knapsack as count_knapsack
-from .api.reduce import has_partition as has_partition
+from .api.reduce import reduce as reduce
 from .api.respond import respond as respond
 from .api.solve import equilibria as equilibria
 from .api.solve import solve as solve
@@ -35,7 +34,6 @@ from .formats.libraries import to_pygambit as to_pygambit
 from .games.builder import GameBuilder as GameBuilder
 from .games.builder import from_arrays as from_arrays
 from .games.concepts import Concept as Concept
-from .games.polytope import PolytopeGame as PolytopeGame
 from .games.tree import Game as Game
 from .limits import limited as limited
 

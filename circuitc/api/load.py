@@ -13,7 +13,6 @@ from circuitc.formats.sniff import kind_of
 from circuitc.games.tree import Game
 
 if TYPE_CHECKING:
-    from circuitc.certificates.solution import Solution
     from circuitc.circuits.circuit import Circuit
     from circuitc.circuits.program import Program
     from circuitc.games.polytope import PolytopeGame
@@ -36,11 +35,11 @@ def loads(text: str, /, **parameters: object) -> Loaded:
     return _read(Source("<text>", text), parameters, None)
 
 
-def load_solution(path: str | os.PathLike[str]) -> Solution:
-    """The solution in a JSON file, as yet unchecked."""
-    from circuitc.formats.solutions import read_solution
+def load_solution(path: str | os.PathLike[str]) -> Any:
+    """The solution or bare profile in a JSON file, as yet unchecked."""
+    from circuitc.formats.profiles import read_profile
 
-    return read_solution(read_source(path))
+    return read_profile(read_source(path))
 
 
 def load_with(path: str | os.PathLike[str], parameters: Mapping[str, Any]) -> Loaded:

@@ -30,9 +30,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _name in COMMANDS:
-    if not os.path.exists(os.path.join(os.path.dirname(__file__), f"{_name}.py")):
-        continue
-    app.command(_name)(getattr(import_module(f"circuitc.cli.{_name}"), _name))
+    # The weights of `reduce` may start with a minus sign, and are no option for that.
+    _register = app.command(_name, context_settings={"ignore_unknown_options": _name == "reduce"})
+    _register(getattr(import_module(f"circuitc.cli.{_name}"), _name))
 
 
 def _print_version(asked: bool) -> None:
