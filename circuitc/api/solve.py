@@ -34,35 +34,34 @@ def solve(
 ) -> Any:
     """A game's equilibrium as a checked `Solution`, or a circuit's exact `FixedPoint`.
 
-    A polytope game's solution has a `point` for each player, and its `start` is a mixture of vertices.
+    A polytope game's solution has a `point` for each player, and only such a solution is a `start` there.
     `method` is `auto`, `lemke`, `leximin`, `dynamics`, `homotopy` or `circuit`, and `encoding` matters to
     the last alone. `seed` or `start` picks another path. `delta` is the accuracy asked of `homotopy`.
     `trembles` asks for a certificate that covers every information set. `eps` is for a circuit's parameter.
     """
+    is_game, asked = isinstance(game, Game | PolytopeGame), concept_named(concept)
+    if is_game and eps is not None:
+        raise InputError("a game is solved in the limit ε → 0, so --eps is for circuits alone")
+    if encoding != "pairwise":
+        from circuitc.api.compile import pipeline  # The compiler loads numpy, which most methods do without.
+
+        pipeline(asked, encoding)  # It refuses a misspelt name, whatever the method.
+    steered = seed is not None or start is not None
+    if method == "auto" and not (steered or trembles) and _has_small_lcp(game, asked):
+        method = "circuit"
     with deadline(timeout):
-        is_game, asked = isinstance(game, Game | PolytopeGame), concept_named(concept)
-        if is_game and eps is not None:
-            raise InputError("a game is solved in the limit ε → 0, so --eps is for circuits alone")
-        if (
-            method == "auto"
-            and seed is None
-            and start is None
-            and not trembles
-            and _has_small_lcp(game, asked)
-        ):
-            method = "circuit"
         if is_game and method != "circuit":
             trace = _as_tree(game)
             form = sequence_form(trace.target)
-            request = Request(asked, method, seed, _start(form, start), _delta(delta), trembles)
+            request = Request(asked, method, seed, _start(game, form, start), _delta(delta), trembles)
             return trace.invert(solve_form(form, request))
-        if method not in ("auto", "circuit") or seed is not None or start is not None:
+        if method not in ("auto", "circuit") or steered:
             raise InputError("a circuit has one method, `circuit`, which takes no seed and no start")
 
         from circuitc.api.compile import loaded, pipeline
         from circuitc.solvers import circuit
 
-        return circuit.solve(loaded(game), pipeline(concept, encoding, eps))
+        return circuit.solve(loaded(game), pipeline(asked, encoding, eps))
 
 
 def equilibria(
@@ -90,11 +89,13 @@ def _has_small_lcp(game: Loaded, concept: Concept) -> bool:
     return isinstance(game, PolytopeGame) and concept.trembles is Trembles.NONE and not game.obstacle
 
 
-def _start(form: SequenceForm, start: Profile | None) -> Behaviour | None:
+def _start(game: Loaded, form: SequenceForm, start: Profile | None) -> Behaviour | None:
     if start is None:
         return None
+    if isinstance(game, PolytopeGame) and (start := getattr(start, "mixture", None)) is None:
+        raise InputError("a polytope game sets out from a solution that holds a mixture of its vertices")
     try:
-        return behaviour_in(form, getattr(start, "mixture", None) or start)
+        return behaviour_in(form, start)
     except NotVerifiedError as error:
         raise InputError(f"the start does not fit the game: {error.message}") from None
 

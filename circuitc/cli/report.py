@@ -13,6 +13,7 @@ from circuitc.algebra.polynomials import Polynomial
 from circuitc.algebra.rationals import abbreviate, decimal, spell
 from circuitc.api.load import Loaded
 from circuitc.certificates.fixed_point import FixedPoint
+from circuitc.certificates.numeric import NumericCertificate
 from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
 from circuitc.certificates.trembles import Plans, beliefs, mistakes, trembling_plans
@@ -26,6 +27,9 @@ from circuitc.games.tree import Game
 from circuitc.games.vertex_game import vertex_game
 
 Answer = Solution | PolytopeSolution | FixedPoint
+
+_SHOWN_ACCURACY = mpq(1, 10**12)
+"""For rationals that stand next to an irrational solution, and have far more digits than anyone reads."""
 
 
 @dataclass(frozen=True)
@@ -103,8 +107,13 @@ def details(game: Loaded | None, answer: Solution | PolytopeSolution, extras: Ex
 def number(value: Fraction, solution: Solution | PolytopeSolution) -> str:
     """One of the solution's numbers: exact, or to the places that its certificate makes meaningful."""
     certified = solution.mixture if isinstance(solution, PolytopeSolution) else solution
-    leeway = certified.certificate.leeway if certified else 0
-    return decimal(mpq(value), mpq(leeway)) if leeway else spell(value)
+    if not certified:
+        return spell(value)
+    certificate = certified.certificate
+    if certificate.leeway:
+        return decimal(mpq(value), mpq(certificate.leeway))
+    rounded = isinstance(certificate, NumericCertificate) and certificate.tolerance
+    return decimal(mpq(value), _SHOWN_ACCURACY) if rounded else spell(value)
 
 
 def _points(solution: PolytopeSolution) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The search for trembles that lead to a given profile. It is NP-hard (Hansen, Miltersen and Sørensen).
+"""The search for trembles that lead to a given profile. For proper equilibrium it is NP-hard.
 
 z3 finds an ε-equilibrium near the profile, or proves that there is none. Its model settles each tie
 among the regrets, and with the ties settled the plans form a cone. Trembles are then a sum `Σ ε^k x_k`

@@ -90,6 +90,14 @@ def test_the_nash_circuit_leads_to_a_nash_equilibrium(seed):
     assert solution.payoffs == tuple(payoff(game, player, points_of(solution)) for player in (0, 1))
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_z3_proves_that_every_fixed_point_is_a_nash_equilibrium(seed):
+    assert (
+        circuitc.check("soundness", random_polytope_game(seed, dimension=2), concept="nash").verdict
+        == "proved"
+    )
+
+
 def test_a_thin_wedge_needs_a_large_multiplier():
     wedge = "x, y in [0, 1] such that { 1000 * y - 999 * x <= 1/2; 999 * x - 999 * y <= -1/4 }"
     for objective in ("x", "y", "x - y", "y - x", "-x", "1000 * y - 998 * x"):
@@ -150,6 +158,12 @@ def test_a_solution_file_verifies_until_it_is_changed(concept):
         assert run("verify", PATROL, "-", stdin=json.dumps(document)).status == 1
     assert run("verify", PATROL, "-", "-D", "fine=2", stdin=solved.out).status == 1
     assert run("verify", EXAMPLES / "myerson.game", "-", stdin=solved.out).status == 1
+
+
+def test_a_start_is_a_solution_over_the_vertices():
+    solved = run("solve", PATROL, "--json").out
+    assert run("solve", PATROL, "--start", "-", stdin=solved).status == 0
+    assert run("solve", PATROL, "--start", "[[1, 0, 0], [1, 0, 0]]").status == 2
 
 
 def test_a_point_must_be_the_mean_of_its_mixture():
