@@ -10,7 +10,15 @@ from circuitc.certificates.profile import NoCertificate, Profile, behaviour_in, 
 from circuitc.certificates.solution import Solution, strategies
 from circuitc.certificates.verify import verify_solution
 from circuitc.errors import InputError, LimitError, NotVerifiedError
-from circuitc.games.concepts import EXTENSIVE_PERFECT, NASH, PROPER, SERVED_BY, Concept, concept_named
+from circuitc.games.concepts import (
+    EXTENSIVE_PERFECT,
+    NASH,
+    PROPER,
+    SERVED_BY,
+    Concept,
+    Trembles,
+    concept_named,
+)
 from circuitc.games.polytope import PolytopeGame
 from circuitc.games.sequence_form import SequenceForm, sequence_form
 from circuitc.games.tree import Game
@@ -99,6 +107,8 @@ def _searched(game: SequenceForm | PolytopeGame, profile: Profile, concept: Conc
             f"the payoffs are {', '.join(map(abbreviate, found.payoffs))}, not those given"
         )
     reason = found.claim()
-    if found.players != strategies(game, behaviour, found.certificate):
+    if concept.trembles is not Trembles.NONE and found.players != strategies(
+        game, behaviour, found.certificate
+    ):
         reason += ", once play is changed at information sets that the player's own moves avoid"
     return Verification("verified", reason, found)

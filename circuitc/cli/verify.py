@@ -48,6 +48,7 @@ def verify(
         emit(stream(heading("circuitc-verification") | verdict | found), output)
     else:
         said = "not verified" if result.verdict == "refuted" else result.verdict
-        trembles = report.details(source, result.solution, report.Extras(True)) if result.solution else ()
+        extras = report.Extras(trembles=bool(result.solution and result.solution.concept != "nash"))
+        trembles = report.details(source, result.solution, extras) if result.solution else ()
         emit([f"{said}: {printable(result.reason)}\n", *trembles], output)
     raise typer.Exit(_EXIT_STATUS[result.verdict])

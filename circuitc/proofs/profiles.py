@@ -18,6 +18,7 @@ from circuitc.games.polytope import PolytopeGame
 from circuitc.games.sequence_form import SequenceForm, sequence_form
 from circuitc.games.structure import Interactions
 from circuitc.limits import require
+from circuitc.progress import tick
 from circuitc.proofs.destination import Destination
 from circuitc.reductions.vertices import ToVertices
 from circuitc.solvers.dispatch import Request, solve_form
@@ -29,11 +30,13 @@ _OF_THE_NORMAL_FORM = (PERFECT, PROPER)
 
 
 def certify_behaviour(form: SequenceForm, behaviour: Behaviour, concept: Concept) -> Solution:
-    """The solution has this behaviour, or for a normal-form concept at least these realization plans."""
+    """The solution has this behaviour, or for Nash, perfect and proper at least these realization plans."""
+    plans = (treeplex.realization_plan(own) for treeplex, own in zip(form.treeplexes, behaviour))
+    steady = SymbolicCertificate([list(map(Polynomial, plan)) for plan in plans])
     if concept.trembles is Trembles.NONE:
-        return certified(form, concept, _even_trembles(form, behaviour), _METHOD)
+        return certified(form, concept, steady, _METHOD)
     if concept in CONCEPTS.values():
-        _even_trembles(form, behaviour).check(form, NASH)
+        steady.check(form, NASH)
     for guess in _guesses(form, behaviour, concept):
         with suppress(NotVerifiedError):
             return certified(form, concept, guess, _METHOD)
@@ -62,11 +65,14 @@ def _even_trembles(
     form: SequenceForm, behaviour: Behaviour, tremble: Polynomial = EPS
 ) -> SymbolicCertificate:
     """Each action that is not played gets the same probability."""
-    plans = []
+    plans, entries = [], 0
     for treeplex, own in zip(form.treeplexes, behaviour):
         plan = [Polynomial(1)]
         for parent, mix in zip(treeplex.parents, own):
+            tick("trembles", len(plan), treeplex.size)
             slip = plan[parent] * tremble
+            entries += len(mix) * slip.degree**2 // 64  # In words: the coefficients are binomials.
+            require("entries", entries, "a guess at trembles")
             rest = plan[parent] - slip * sum(not probability for probability in mix)
             plan += [rest * probability if probability else slip for probability in mix]
         plans.append(plan)
@@ -81,7 +87,6 @@ def _guesses(form: SequenceForm, behaviour: Behaviour, concept: Concept) -> Iter
         return
     # One player's least mistake is rarer than all the others' mistakes together.
     power = 1 + sum(max(mass.order for mass in plan) for plan in even.plans)
-    require("degree", power * max(mass.degree for plan in even.plans for mass in plan), "a guess at trembles")
     for player, steady in enumerate(_even_trembles(form, behaviour, EPS**power).plans):
         yield SymbolicCertificate([*even.plans[:player], steady, *even.plans[player + 1 :]])
     with suppress(LimitError):

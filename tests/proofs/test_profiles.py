@@ -129,6 +129,19 @@ def test_a_search_that_is_cut_short_is_unknown(monkeypatch):
     assert run("verify", CHRISTMAS, SENSELESS, "--json").json["verdict"] == "unknown"
 
 
+def test_a_deep_game_is_decided_for_nash_and_too_large_for_the_search():
+    tree, depth = circuitc.GameBuilder(["A"]), 3000
+    node = tree.root
+    for _ in range(depth):
+        stop, node = tree.move(node, "A", ["stop", "go"])
+        tree.pay(stop, [0])
+    tree.pay(node, [1])
+    game = tree.build()
+    assert circuitc.verify(game, [[[0, 1]] * depth], concept="nash")
+    assert circuitc.verify(game, [[[1, 0]] * depth]).verdict == "refuted"
+    assert circuitc.verify(game, [[[0, 1]] * depth]).verdict == "unknown"
+
+
 def test_a_solution_file_without_its_certificate():
     document = run("solve", CHRISTMAS, "--json").json
     del document["certificate"]
