@@ -111,13 +111,20 @@ def _likely_fix(
         return "compare with `==`; give a name to a value with `let`, and change it with `set`"
     if last.type == "NUMBER" and token.type in ("NAME", "LPAR") and last.end_pos == token.start_pos:
         return f"write the multiplication out, as {last[:20]}*{token[:20]}"
+    if token.type == "SIGN" and {"NAME", "TEXT"} <= kinds:
+        return 'write a list of values in square brackets, as [-1, 1], and such a label in quotes, as "-1"'
     if token == ":" and "COLON" not in kinds:
         return "`label: …` stands inside `chooses { }`, with no comma before it; other blocks open with `{`"
+    if (
+        last.type == "NAME"
+        and last.islower()
+        and last not in _STATEMENTS
+        and (fix := did_you_mean(last, _STATEMENTS))
+    ):
+        return f"for `{last[:40]}`, {fix}"
     keywords = [kind.lower() for kind in kinds if kind.isalpha() and kind not in _SHOWN.keys() | _OPERATORS]
     if token.type == "NAME" and (fix := did_you_mean(token, keywords)):
         return fix
-    if last.type == "NAME" and last not in _STATEMENTS and (fix := did_you_mean(last, _STATEMENTS)):
-        return f"for `{last[:40]}`, {fix}"
     return None
 
 

@@ -11,12 +11,11 @@ from circuitc.dsl import operators
 from circuitc.dsl.budget import spend
 from circuitc.dsl.diagnosis import did_you_mean
 from circuitc.dsl.functions import FUNCTIONS
-from circuitc.dsl.machine import Machine, too_deep
+from circuitc.dsl.machine import Machine, require_end, too_deep
 from circuitc.dsl.scope import Label, Routine, Scope, Variable
 from circuitc.dsl.syntax import Syntax, position, words
 from circuitc.dsl.values import Compound, Condition, Value, as_list, as_truth, exact, mismatch
 from circuitc.errors import InputError, Position, Source
-from circuitc.limits import require
 
 Thunk = Callable[[], Value]
 Binder = Callable[[Value], None]
@@ -216,7 +215,7 @@ class Expressions:
             values, own = [argument() for argument in arguments], function.slots
             spend(function.steps, at)
             self._depth += 1
-            require("recursion", self._depth, "this call", position=at)
+            require_end(self._depth, "this function", "nested calls", at)
             saved = slots[own]
             slots[own.start : own.start + len(values)] = values
             result = function.body()

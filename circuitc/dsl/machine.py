@@ -26,6 +26,13 @@ Instruction = Callable[[], Address | None]
 """Returns where to go on: `None` for the next instruction, or `BACKTRACK` when the play is over."""
 
 
+def require_end(count: int, what: str, units: str, at: Position) -> None:
+    """Catch what goes on for ever, long before it would use up the steps or the memory."""
+    if count > limit("recursion"):
+        hint = "make sure that it ends, or raise the limit with --limit recursion=N"
+        raise LimitError(f"{what} goes on past the limit of {limit('recursion'):,} {units}", at, hint)
+
+
 def too_deep(at: Position | None) -> LimitError:
     hint = "look for a function that calls itself without end; deep work is better done in a loop"
     return LimitError("expressions, lists or function calls are nested too deeply", at, hint)
@@ -56,9 +63,7 @@ class Machine:
 
     def fork(self, branches: Iterator[Address], at: Position) -> Address:
         """Go on from each address in turn. Each is asked for with the slots as they are now."""
-        if len(self._forks) >= limit("recursion"):
-            hint = "look for a play that never ends, or raise the limit with --limit recursion=N"
-            raise LimitError(f"a play is longer than the limit of {limit('recursion'):,} moves", at, hint)
+        require_end(len(self._forks) + 1, "a play", "moves", at)
         self._forks.append((branches, {}))
         return BACKTRACK
 

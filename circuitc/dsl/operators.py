@@ -35,6 +35,7 @@ Operator = Callable[[Value, Value, Position], Value]
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _STEPS_PER_NEW_ENTRY = 4  # keeps the longest list that the default limit allows to about 200 MB
+_ENTRIES_COPIED_PER_STEP = 8
 
 
 def entrywise(operate: Operator, a: Value, b: Value, at: Position) -> Value:
@@ -44,7 +45,7 @@ def entrywise(operate: Operator, a: Value, b: Value, at: Position) -> Value:
     if len(left) != len(right):
         hint = "arithmetic on lists goes entry by entry; join lists with ++"
         raise InputError(f"these lists have {len(left)} and {len(right)} entries", at, hint)
-    spend(size, at)
+    spend(2 * size, at)
     return tuple([operate(x, y, at) for x, y in zip(left, right)])
 
 
@@ -151,7 +152,7 @@ def join(a: Value, b: Value, at: Position) -> Value:
         a, b = label(a, at), label(b, at)
     else:
         a, b = as_list(a, at), as_list(b, at)
-    spend((len(a) + len(b)) // 2, at)
+    spend(min(len(a), len(b)) + (len(a) + len(b)) // _ENTRIES_COPIED_PER_STEP, at)
     return a + b
 
 
@@ -180,7 +181,7 @@ def replace(items: Value, path: Sequence[Value], value: Value, at: Position) -> 
     if not path:
         return value
     place = offset(items, path[0], at)
-    spend(len(items) // 16, at)
+    spend(len(items) // _ENTRIES_COPIED_PER_STEP, at)
     return (*items[:place], replace(items[place], path[1:], value, at), *items[place + 1 :])
 
 

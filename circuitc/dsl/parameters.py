@@ -49,6 +49,7 @@ def _from_python(given: object, at: Position) -> Value:
         return str(given)
     if type(given).__name__ == "bool":  # numpy's too
         return bool(given)
-    if isinstance(given, list | tuple | range) or (isinstance(given, Iterable) and hasattr(given, "ndim")):
+    dimensions: int = getattr(given, "ndim", 0)
+    if isinstance(given, Iterable) and (dimensions or isinstance(given, list | tuple | range)):
         return tuple(_from_python(item, at) for item in given)
     return exact(rational(given), at)

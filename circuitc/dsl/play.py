@@ -6,10 +6,11 @@ from functools import cache
 
 from gmpy2 import mpq
 
-from circuitc.algebra.rationals import abbreviate, fraction
+from circuitc.algebra.rationals import abbreviate, digits, fraction
 from circuitc.dsl.budget import spend
 from circuitc.dsl.knowledge import Decision, Event, History, Knowledge
 from circuitc.dsl.machine import BACKTRACK, Address, Machine
+from circuitc.dsl.operators import add, fold
 from circuitc.dsl.values import Exact, Player, Value, as_number, fractions, one_each
 from circuitc.errors import InputError, Position, Source
 from circuitc.games.tree import Chance, Game, Node, Terminal
@@ -151,8 +152,6 @@ class Play:
         return self._machine.fork(branches(), at)
 
     def set_potential(self, value: Exact) -> None:
-        if self._potentials and self._edges and not self._slots[self._edge]:
-            raise InputError("the potential of a polymatrix game is declared on each edge")
         self._assign(self._potential, value)
 
     def pay(self, values: Sequence[Value], at: Position) -> Address:
@@ -160,7 +159,7 @@ class Play:
         payoffs = [as_number(value, at) for value in one_each(values, payees, at)]
         if payees is not self._players:
             shares = dict(zip(payees, payoffs))
-            spend(len(self._players) // 16, at)
+            spend(len(self._players) // 8, at)
             payoffs = [shares.get(player, 0) for player in self._players]
         self._add(self._terminal(tuple(payoffs)))
         self._potentials.append(self._slots[self._potential])
@@ -178,11 +177,12 @@ class Play:
         nodes = self._nodes
         if count := len(self._edges):
             # Each edge is played with probability 1/count, so its payoffs are multiplied by count.
-            scaled = cache(
-                lambda payoffs: Terminal(tuple(count * payoff if payoff else payoff for payoff in payoffs))
-            )
+            distinct = {id(node): node for node in nodes if isinstance(node, Terminal)}
+            scaled = {
+                key: Terminal(tuple(p and count * p for p in node.payoffs)) for key, node in distinct.items()
+            }
             root = Chance(tuple(self._edges), (Fraction(1, count),) * count)
-            nodes = [root, *(scaled(node.payoffs) if isinstance(node, Terminal) else node for node in nodes)]
+            nodes = [root, *(scaled.get(id(node), node) for node in nodes)]
         names = tuple(player.name for player in self._players)
         infosets = tuple(map(self._knowledge.infosets, self._players))
         return Game(title, names, infosets, tuple(nodes), source=source)
@@ -196,7 +196,8 @@ class Play:
 def check_odds(weights: Sequence[Exact], are_probabilities: bool, at: Position) -> None:
     if min(weights) < 0:
         raise InputError(f"a chance of {abbreviate(min(weights))} is negative", at)
-    total = sum(weights)
+    total = fold(add, weights, 0, at)
+    spend(len(weights) * (digits(mpq(total)) // 8), at)  # each probability is about as long as the total
     if are_probabilities and total != 1:
         hint = "write exact fractions such as 1/3, or use `weight` to have them scaled"
         raise InputError(f"the probabilities sum to {abbreviate(total)}, not 1", at, hint)

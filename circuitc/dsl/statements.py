@@ -7,13 +7,12 @@ from lark import Token
 
 from circuitc.dsl.budget import spend
 from circuitc.dsl.expressions import Expressions, Thunk
-from circuitc.dsl.machine import Address, Instruction, too_deep
+from circuitc.dsl.machine import Address, Instruction, require_end, too_deep
 from circuitc.dsl.operators import replace
 from circuitc.dsl.scope import Routine, Variable
 from circuitc.dsl.syntax import Syntax
 from circuitc.dsl.values import Player, Value, as_whole, label, mismatch
 from circuitc.errors import InputError, Position, Source
-from circuitc.limits import require
 
 _SAYS = {"move": "chooses", "move_branches": "chooses", "chance_branches": "chance", "optimize": "maximize"}
 
@@ -114,7 +113,7 @@ class Statements(Expressions):
         def call() -> Address:
             values, calls = [argument() for argument in arguments], slots[self._calls]
             spend(rule.steps, at)
-            require("recursion", calls[0] + 1, "this call", way_out="look for a rule that never stops")
+            require_end(calls[0] + 1, "this rule", "nested calls", at)
             assign(self._calls, (calls[0] + 1, back, slots[rule.slots], calls))
             for slot, value in enumerate(values, rule.slots.start):
                 assign(slot, value)
@@ -169,8 +168,18 @@ class Statements(Expressions):
         self.machine.place(end)
 
     def while_statement(self, node: Syntax, test: Syntax, block: Syntax) -> None:
-        holds, start, end = self.condition(test), self.machine.place(Address()), Address()
-        self.emit(node, lambda: None if holds() else end)
+        machine, rounds, end, at = self.machine, self.machine.allocate(), Address(), self.at(node)
+        self.emit(node, lambda: machine.assign(rounds, 0))
+        holds, start = self.condition(test), machine.place(Address())
+
+        def repeat() -> Address | None:
+            if not holds():
+                return end
+            machine.assign(rounds, machine.slots[rounds] + 1)
+            require_end(machine.slots[rounds], "this loop", "rounds", at)
+            return None
+
+        self.emit(node, repeat)
         self.body(block)
         self.emit(node, lambda: start)
         self.machine.place(end)

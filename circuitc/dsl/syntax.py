@@ -2,18 +2,17 @@
 
 import unicodedata
 from collections.abc import Callable, Iterator
-from functools import cache
 from itertools import chain, pairwise
 from typing import Any, Protocol
 
-from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
+from lark import Token, UnexpectedCharacters, UnexpectedToken
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from circuitc.dsl.diagnosis import fitting, refuse_decimal_comma, stray_character, unexpected
+from circuitc.dsl.grammar import grammar
 from circuitc.errors import Position, Source
 from circuitc.limits import require
 from circuitc.progress import tick
-from circuitc.resources import shipped
 
 # One character for one, so that columns stay true. Quoted text is read from the original.
 _PLAIN = str.maketrans(
@@ -21,8 +20,10 @@ _PLAIN = str.maketrans(
 )
 
 # A line that starts with one of these goes on from the line before. A sign may start a constraint.
-_CONTINUING = {"AND", "OR", "THEN", "ELSE", "SEEN", "SUCH", "TIMES", "JOIN", "RELATION", "_IMPLIES"}
-_CONTINUING |= {"LBRACE", "RBRACE", "VBAR", "COMMA", "EQUAL", "COLON"}
+_CONTINUING = {"AND", "OR", "THEN", "ELSE", "SUCH", "TIMES", "JOIN", "RELATION", "_IMPLIES"}
+_CONTINUING |= {"LBRACE", "RBRACE", "VBAR", "COMMA", "EQUAL", "COLON", "SEEN", "SECRETLY"}
+_AFTER_LABEL = {"COLON", "IF", "WEIGHT", "PROBABILITY"}
+_END = Token("$END", "")
 
 
 class Syntax(Protocol):
@@ -37,45 +38,43 @@ class Syntax(Protocol):
     def scan_values(self, pred: Callable[[Any], bool]) -> Iterator[Token]: ...
 
 
-@cache
-def _grammar() -> Lark:
-    text = (shipped("grammars") / "game.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer="basic", start=["file", "values"], propagate_positions=True)
-
-
 def parse(source: Source, start: str = "file") -> Syntax:
-    parser = _grammar().parse_interactive(start=start)
+    parser = grammar().parse_interactive(start=start)
     brackets: list[Token] = []
     line: list[Token] = []
     last = Token("_BREAK", "", 0, 1, 1, 1, 1, 0)
-    end = Token("$END", "")
     try:
-        for count, (token, following) in enumerate(pairwise(chain(_tokens(source), [end]))):
+        for count, (token, following) in enumerate(pairwise(chain(_tokens(source), [_END]))):
             if not count % 4096:
                 tick("characters", token.start_pos or 0, len(source.text))
             if token.line != last.line:
                 refuse_decimal_comma(source, line)
                 line = []
-            is_label = following.type == "COLON"
-            if is_label and token.isidentifier():
+            if following.type == "COLON" and token.isidentifier():
                 token.type = "NAME"
+            starts_branch = token.type in ("NAME", "TEXT", "NUMBER") and following.type in _AFTER_LABEL
+            starts_line = not line and token.type not in _CONTINUING
             in_block = not brackets or brackets[-1].type == "LBRACE"
-            starts = token.type not in _CONTINUING and (is_label or not line)
-            if in_block and starts and "_BREAK" in fitting(parser):
-                parser.feed_token(Token("_BREAK", "", last.end_pos, last.line, last.end_column))
+            if (starts_branch or starts_line) and in_block and "_BREAK" in fitting(parser):
+                parser.feed_token(_after(last, "_BREAK"))
             _feed(parser, token)
             _track(brackets, token, source)
             line.append(last := token)
         refuse_decimal_comma(source, line)
-        tree: Syntax = parser.feed_token(Token("$END", "", last.end_pos, last.line, last.end_column))
+        tree: Syntax = parser.feed_token(_after(last, _END.type))
     except UnexpectedToken as error:
         raise unexpected(source, error.token, last, parser, brackets) from None
     return tree
 
 
+def _after(token: Token, kind: str) -> Token:
+    """A token that the text only implies."""
+    return Token(kind, "", token.end_pos, token.line, token.end_column)
+
+
 def _tokens(source: Source) -> Iterator[Token]:
     try:
-        for token in _grammar().lex(source.text.translate(_PLAIN)):
+        for token in grammar().lex(source.text.translate(_PLAIN)):
             if token.type == "TEXT":
                 token = token.update(value=source.text[token.start_pos : token.end_pos])
             elif token.type == "NAME" and not token.isidentifier():

@@ -50,7 +50,7 @@ class Formula(ABC):
     def extreme(self, which: Literal["max", "min"], other: Value, at: Position) -> Value: ...
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Comparison:
     """`left relation right`, where a side is a formula."""
 
@@ -60,7 +60,7 @@ class Comparison:
     at: Position
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Compound:
     """Conditions on unknowns, joined. The parts of "=>" are the premise and the conclusion."""
 
