@@ -1,1 +1,1 @@
-"""The pipeline as pictures and prose."""
+"""The pipeline as a story with pictures: the page, the drawings, and what Jupyter shows."""

@@ -1,0 +1,90 @@
+"""The page that explains a game, and drawings for slides and papers."""
+
+import warnings
+from typing import cast
+
+from circuitc.api.compile import compile, loaded, pipeline
+from circuitc.api.load import Loaded, tree_only
+from circuitc.certificates.solution import Solution
+from circuitc.certificates.verify import reported_behaviour
+from circuitc.circuits.circuit import Circuit
+from circuitc.circuits.program import Program
+from circuitc.errors import InputError, Note, NotVerifiedError
+from circuitc.explain.diagrams import Diagrams
+from circuitc.explain.equilibrium import limits
+from circuitc.explain.markup import svg
+from circuitc.explain.page import page
+from circuitc.explain.picture import Picture
+from circuitc.explain.story import CircuitStory, GameStory, Story
+from circuitc.explain.subjects import Subjects
+from circuitc.explain.tikz import tikz
+from circuitc.explain.trees import tree_sheets
+from circuitc.games.concepts import Concept
+from circuitc.games.polytope import PolytopeGame
+from circuitc.games.sequence_form import sequence_form
+from circuitc.games.tree import Game
+from circuitc.reductions.polytope_nash import PolytopeNash
+
+_LEAVES_DRAWN, _GATES_DRAWN = 128, 1000
+
+
+def explain_page(game: Loaded, *, concept: str | Concept = "proper", encoding: str = "pairwise") -> str:
+    """The HTML of one page that shows the whole pipeline for a game or a circuit, and needs nothing else."""
+    return page(story(game, concept, encoding))
+
+
+def draw(
+    game: Loaded,
+    *,
+    to: str = "svg",
+    stage: str | None = None,
+    solution: Solution | None = None,
+    concept: str | Concept = "proper",
+    encoding: str = "pairwise",
+) -> str:
+    """A picture as `"svg"` or `"tikz"`, of the stage `"tree"`, `"clf"` or `"pure"`: by default the first.
+
+    A `solution` puts its probabilities on the tree. `concept` and `encoding` choose a game's circuit.
+    """
+    if to not in ("svg", "tikz"):
+        raise InputError(f"there is no picture format {to!r}", hint="choose from svg, tikz")
+    stage = stage or ("tree" if isinstance(game, Game) else "clf")
+    if stage not in ("tree", "clf", "pure"):
+        raise InputError(f"there is no stage {stage!r}", hint="choose from tree, clf, pure")
+    if stage == "tree":
+        picture = _tree(tree_only(game, "drawing a tree"), solution)
+    elif solution:
+        raise InputError("a solution is drawn on the tree, not on a circuit")
+    else:
+        picture = _circuit(game, compile(game, concept=concept, encoding=encoding, stage=stage))
+    return svg(picture) if to == "svg" else "".join(tikz(picture))
+
+
+def story(game: Loaded, concept: str | Concept, encoding: str) -> Story:
+    route = pipeline(concept, encoding)
+    if isinstance(game, Game | PolytopeGame) and not PolytopeNash(route.concept).accepts(game):
+        return GameStory(game, route)
+    return CircuitStory(cast("Program | Circuit | PolytopeGame", loaded(game)), route)
+
+
+def _tree(game: Game, solution: Solution | None) -> Picture:
+    if solution:
+        try:
+            reported_behaviour(sequence_form(game), solution)
+        except NotVerifiedError as error:
+            raise InputError(f"the solution does not fit the game: {error.message}") from None
+    tree = tree_sheets(game, _LEAVES_DRAWN, odds=limits(solution) if solution else None)
+    if tree.left_out:
+        _note(f"the tree is too large to draw whole: {tree.left_out:,} of its nodes are folded")
+    return tree.sheets[0].picture
+
+
+def _circuit(source: Loaded, circuit: Circuit) -> Picture:
+    diagrams = Diagrams(circuit, Subjects.of(source if isinstance(source, Game) else circuit))
+    if not diagrams.fits(_GATES_DRAWN):
+        _note(f"the circuit is too large to draw whole: its {circuit.gates:,} gates are folded into blocks")
+    return diagrams.sheets(_GATES_DRAWN, excerpts=False)[0].picture
+
+
+def _note(message: str) -> None:
+    warnings.warn(Note(message), stacklevel=4)

@@ -1,0 +1,183 @@
+"""Circuits as pictures: gate by gate, or folded into one block for each step of the construction."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from circuitc.circuits.analysis import depths
+from circuitc.circuits.circuit import EPSILON, NO_SUBJECT, Circuit, Op
+from circuitc.explain.layers import Vertex, layered
+from circuitc.explain.notation import counted, number, shortened, symbol
+from circuitc.explain.picture import Picture, Sheet
+from circuitc.explain.subjects import Subjects, wire_subjects
+
+_SIGNS = {Op.ADD: "+", Op.SUB: "−", Op.MUL: "×", Op.MAX: "max", Op.MIN: "min", Op.SPLIT: "split"}
+_MOST_PHASES = 10
+_GATES_PER_EXCERPT = 14
+
+
+class Diagrams:
+    """The pictures of one circuit. A constant is written into the gate that reads it."""
+
+    def __init__(self, circuit: Circuit, subjects: Subjects) -> None:
+        self.circuit, self.subjects = circuit, subjects
+        self.about = wire_subjects(circuit, len(subjects))
+
+    def fits(self, gates: int) -> bool:
+        """Whether the circuit has at most so many wires, and at most as many rows in its systems."""
+        return max(len(self.circuit.op), sum(len(system.bounds) for system in self.circuit.systems)) <= gates
+
+    def sheets(self, gates: int, *, excerpts: bool = True) -> list[Sheet]:
+        """The whole circuit if it fits. Else its blocks, and with `excerpts` a few gates of each."""
+        return [Sheet(self._whole())] if self.fits(gates) else self._blocks(excerpts)
+
+    def operands(self, wire: int) -> list[int]:
+        """The wires that a gate reads, less the constants. A system's first unknown stands for it."""
+        circuit, op = self.circuit, self.circuit.op[wire]
+        if op > Op.CLF:
+            return []
+        read = [circuit.left.item(wire), circuit.right.item(wire)]
+        if op == Op.CLF:
+            read = np.unique(circuit.systems[read[0]].operands).tolist()
+        return [self._head(operand) for operand in read if circuit.op[operand] != Op.CONST]
+
+    def cone(self, roots: Iterable[int], admits: Callable[[int], bool], most: int) -> list[int]:
+        """Up to `most` gates that the `roots` depend on, the nearest first."""
+        found = list(dict.fromkeys(roots))
+        for wire in found:
+            for operand in self.operands(wire):
+                is_gate = self.circuit.op[operand] <= Op.SPLIT
+                if len(found) < most and is_gate and operand not in found and admits(operand):
+                    found.append(operand)
+        return found
+
+    def excerpt(self, gates: list[int], names: Mapping[int, str], outputs: Mapping[int, str]) -> Picture:
+        """Some gates, with the wires that they read from elsewhere, called by `names` where it has them."""
+        outside = {operand for wire in gates for operand in self.operands(wire)[:12]} - set(gates)
+        place = {wire: index for index, wire in enumerate([*sorted(outside), *sorted(gates)])}
+        vertices = [
+            self._port(wire, names.get(wire) or self._name(wire), band=0)
+            if wire in outside
+            else self._gate(wire, place, phase=1, band=0)
+            for wire in place
+        ]
+        for wire, name in outputs.items():
+            vertices.append(Vertex(name, "output", [place[wire]], self._tone(wire), 0, 2, "", self._on(wire)))
+        return layered(vertices, [""] * 3, "Part of the circuit")
+
+    def _whole(self) -> Picture:
+        circuit = self.circuit
+        phases, headings = self._steps or ([0] * len(circuit.op), [""])
+        wires = [wire for wire, op in enumerate(circuit.op) if op != Op.CONST and self._head(wire) == wire]
+        place = {wire: index for index, wire in enumerate(wires)}
+        vertices = [
+            self._port(wire, self._name(wire), self._band(wire))
+            if wire < circuit.first_gate
+            else self._gate(wire, place, 1 + phases[wire], self._band(wire))
+            for wire in wires
+        ]
+        for own, wire in enumerate(circuit.outputs.tolist(), len(circuit.parameters)):
+            label, constant = f"{self._name(own, brief=True)}′", circuit.constant_at(wire)
+            label += "" if constant is None else f" = {number(constant)}"
+            operands = [place[self._head(wire)]] if constant is None else []
+            where = (self._tone(own), self._band(own), len(headings) + 1)
+            vertices.append(Vertex(label, "output", operands, *where, about=self._on(own)))
+        return layered(vertices, ["inputs", *headings, "outputs"], "The circuit, gate by gate")
+
+    def _blocks(self, excerpts: bool) -> list[Sheet]:
+        circuit = self.circuit
+        phases, headings = self._steps or self._slices()
+        members: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for wire in np.flatnonzero((circuit.op <= Op.CLF) | (circuit.op == Op.INPUT)).tolist():
+            members[(1 + phases[wire]) * (wire >= circuit.first_gate), self._band(wire)].append(wire)
+        keys = sorted(members)
+        block_of = {wire: index for index, key in enumerate(keys) for wire in members[key]}
+        vertices, sheets = [], [Sheet(Picture(0, 0, [], ""))]
+        for index, (phase, band) in enumerate(keys):
+            wires = members[phase, band]
+            heads = list(dict.fromkeys(map(self._head, wires)))
+            read = {block_of.get(operand, index) for wire in heads for operand in self.operands(wire)}
+            label, opens = counted(len(wires), "gate" if phase else "input"), None
+            if phase and excerpts:
+                shown = self.cone(heads[-1:], set(wires).__contains__, _GATES_PER_EXCERPT)
+                caption = f"{headings[phase - 1]}: {len(shown)} of the last of its {label}"
+                label, opens = f"{label} ›", len(sheets)
+                sheets.append(Sheet(self.excerpt(shown, {}, {}), caption, 0))
+            operands = sorted(block for block in read if keys[block][0] < phase)
+            about = sorted({self.about[wire] for wire in wires} - {NO_SUBJECT})
+            tone = self.subjects.tone(about[0] if about else NO_SUBJECT)
+            vertices.append(Vertex(label, "block", operands, tone, band, phase, "", about, opens))
+        sheets[0] = Sheet(layered(vertices, ["inputs", *headings], "The circuit, in blocks"))
+        return sheets
+
+    @cached_property
+    def _steps(self) -> tuple[list[int], list[str]] | None:
+        """Each gate's phase and their names, if the steps are few and no wire runs back to an earlier one."""
+        circuit = self.circuit
+        names = list(dict.fromkeys(step.name for step in circuit.steps))
+        if not 1 < len(names) <= _MOST_PHASES or any(step.position for step in circuit.steps):
+            return None
+        phases: list[int] = np.array([names.index(step.name) for step in circuit.steps])[
+            circuit.step
+        ].tolist()
+        phases[: circuit.first_gate] = [0] * circuit.first_gate
+        gates = (wire for wire in range(circuit.first_gate, len(phases)) if self._head(wire) == wire)
+        if any(phases[operand] > phases[wire] for wire in gates for operand in self.operands(wire)):
+            return None
+        return phases, list(map(shortened, names))
+
+    def _slices(self) -> tuple[list[int], list[str]]:
+        depth = depths(self.circuit)
+        deepest = int(depth.max())
+        thick = deepest // 6 + 1
+        names = [f"depth {low + 1}–{min(low + thick, deepest)}" for low in range(0, deepest, thick)]
+        return ((depth - 1) // thick).tolist(), names
+
+    def _head(self, wire: int) -> int:
+        return wire - self.circuit.right.item(wire) if self.circuit.op.item(wire) == Op.CLF else wire
+
+    def _on(self, wire: int) -> Sequence[int]:
+        wires = [wire]
+        if self.circuit.op[wire] == Op.CLF:
+            wires = list(range(wire, wire + self.circuit.systems[self.circuit.left[wire]].size))
+        return sorted({self.about[own] for own in wires} - {NO_SUBJECT})
+
+    def _tone(self, wire: int) -> str:
+        return self.subjects.tone(self.about[wire])
+
+    def _band(self, wire: int) -> int:
+        return -1 if self.about[wire] == NO_SUBJECT else self.subjects.owners[self.about[wire]]
+
+    def _name(self, wire: int, *, brief: bool = False) -> str:
+        circuit, index = self.circuit, wire - len(self.circuit.parameters)
+        if index < 0:
+            return "ε" if circuit.parameters[wire] == EPSILON else shortened(circuit.parameters[wire])
+        if wire >= circuit.first_gate:
+            return f"%{wire}"
+        if self.subjects.infosets and index < len(self.subjects):
+            return symbol("x", index) + ("" if brief else " " + shortened(self.subjects.parts[index][-1], 12))
+        return shortened(circuit.inputs[index])
+
+    def _port(self, wire: int, label: str, band: int) -> Vertex:
+        about = self._on(wire)
+        title = self.subjects.name(about[0]) if about else ""
+        return Vertex(label, "input", (), self._tone(wire), band, 0, title, about)
+
+    def _gate(self, wire: int, place: Mapping[int, int], phase: int, band: int) -> Vertex:
+        circuit, op = self.circuit, Op(self.circuit.op[wire])
+        operands = [place[operand] for operand in self.operands(wire) if operand in place]
+        where = (operands, self._tone(wire), band, phase)
+        if op == Op.CLF:
+            system = circuit.systems[circuit.left[wire]]
+            title = f"{counted(system.size, 'unknown')}, {counted(len(system.bounds), 'row')}"
+            return Vertex("CLF", "system", *where, title, self._on(wire))
+        read = circuit.left.item(wire), circuit.right.item(wire)
+        left, right = (
+            "" if (value := circuit.constant_at(own)) is None else number(value, 6) for own in read
+        )
+        sign = _SIGNS[op]
+        label = f"{left} {sign} {right}" if op in (Op.SUB, Op.SPLIT) else f"{sign} {left or right}"
+        title = f"%{wire} = {op.name.lower()} {left or f'%{read[0]}'} {right or f'%{read[1]}'}"
+        return Vertex(label.strip(), "split" if op == Op.SPLIT else "gate", *where, title, self._on(wire))

@@ -1,0 +1,181 @@
+"""A solution as the page shows it: values and regrets, mistakes by cost, and the stops of the slider.
+
+All of it is computed here exactly, and only then rounded. The page's script does no arithmetic on trembles.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count, islice
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from circuitc.algebra.polynomials import Polynomial
+from circuitc.algebra.rationals import ZERO
+from circuitc.certificates.leximin import LeximinCertificate
+from circuitc.certificates.numeric import NumericCertificate
+from circuitc.certificates.polytope import PolytopeSolution
+from circuitc.certificates.solution import Solution
+from circuitc.certificates.trembles import Mistake, Plans, mistakes, trembling_plans
+from circuitc.explain.notation import equal_to, log10, number, rounded, series
+from circuitc.explain.scale import Scale
+from circuitc.explain.subjects import Subjects
+from circuitc.games.sequence_form import SequenceForm
+from circuitc.games.treeplex import ROOT
+
+MOST_ROWS = 800
+_MOST_MISTAKES, _STOPS, _FINEST_STOP = 30, 12, mpq(1, 10**60)
+_FIRST_SHOWN = mpq(1, 5)
+
+
+class ValueRow(NamedTuple):
+    subject: int
+    utility: str
+    value: str
+    regret: str
+
+
+class MistakeRow(NamedTuple):
+    player: int
+    subject: int
+    cost: str
+    probability: str
+
+
+class Stop(NamedTuple):
+    """The trembles at one ε."""
+
+    label: str
+    shares: list[float]
+    """Each action's probability at its information set."""
+    texts: list[str]
+    bars: list[float]
+    """Each mistake's place on the scale."""
+    masses: list[str]
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    solution: Solution
+    limits: list[str]
+    values: list[ValueRow]
+    mistakes: list[MistakeRow]
+    mistakes_left_out: int
+    scale: Scale
+    stops: list[Stop]
+    """By falling ε. The last is the limit."""
+    start: int
+
+
+def limits(solution: Solution) -> list[str]:
+    """The probability of each action, in the few characters that a branch has room for."""
+    return [probability(solution, p, 6) for p in _behaviour(solution)]
+
+
+def probability(solution: Solution | PolytopeSolution, value: mpq | Fraction, room: int = 9) -> str:
+    """A number of the solution. It is never written as exact unless the solution is."""
+    near = mpq(value)
+    if solution.exact and not (text := number(near, room)).startswith("≈"):
+        return text
+    return "≈" + (f"{float(near):z.3f}".replace("-", "−") if abs(near) < 10 else rounded(near))
+
+
+def equilibrium(form: SequenceForm, subjects: Subjects, solution: Solution) -> Equilibrium:
+    certificate = solution.certificate
+    if isinstance(certificate, LeximinCertificate):
+        plans: Plans = [list(map(Polynomial, plan)) for plan in certificate.plans]
+        trembles = _first_appearances(certificate)
+    else:
+        plans = trembles = trembling_plans(certificate)
+    rows, ratios, left_out = _ranked(form, subjects, plans, trembles)
+    values = [mpq(certificate.eps)] if isinstance(certificate, NumericCertificate) else _usable(trembles)
+    masses = [[mass(eps) / root(eps) for mass, root in ratios] for eps in values]
+    scale, limit = Scale.covering(_log(mass) for own in masses for mass in own), _behaviour(solution)
+
+    def stop(label: str, shares: list[mpq], own: list[mpq]) -> Stop:
+        widths = [round(float(share), 3) for share in shares or limit]
+        bars = [scale.percent(_log(mass)) for mass in own]
+        return Stop(label, widths, list(map(rounded, shares)), bars, list(map(rounded, own)))
+
+    stops = [
+        stop(equal_to(eps), list(_shares(form, plans, eps)) if trembles is plans else [], own)
+        for eps, own in zip(values, masses)
+    ]
+    stops.append(stop("→ 0", [], [ZERO] * len(rows)))
+    start = next((index for index, eps in enumerate(values) if eps <= _FIRST_SHOWN), 0)
+    table = list(islice(_values(form, subjects, plans), MOST_ROWS))
+    return Equilibrium(solution, limits(solution), table, rows, left_out, scale, stops, start)
+
+
+def _behaviour(solution: Solution) -> list[mpq]:
+    return [mpq(p) for own in solution.players for infoset in own.infosets for p in infoset.probabilities]
+
+
+def _first_appearances(certificate: LeximinCertificate) -> Plans:
+    """The leading term of each tremble. A player's trembles are the stages of the other's certificate."""
+    trembles = []
+    for plan, stages in zip(certificate.plans, reversed(certificate.stages)):
+        terms: dict[int, Polynomial] = {}
+        for power, stage in enumerate(stages):
+            terms |= {s: Polynomial.of({power: mass}) for s, mass in stage.items() if mass and s not in terms}
+        trembles.append([terms[sequence] for sequence in range(len(plan))])
+    return trembles
+
+
+def _ranked(
+    form: SequenceForm, subjects: Subjects, plans: Plans, trembles: Plans
+) -> tuple[list[MistakeRow], list[tuple[Polynomial, Polynomial]], int]:
+    """The mistakes to chart, each one's probability as a ratio, and how many more there are."""
+    rows, masses, left_out = [], [], 0
+    for player, own in enumerate(trembles):
+        ranked: Sequence[Mistake] = mistakes(form, plans, player)
+        shown = ranked[:: len(ranked) // _MOST_MISTAKES + 1]
+        left_out += len(ranked) - len(shown)
+        for sequence, cost, _ in shown:
+            subject = subjects.infosets[player][0].start + sequence - 1
+            words = series(cost, _unit(plans, player)), series(own[sequence], own[ROOT], 1)
+            rows.append(MistakeRow(player, subject, *words))
+            masses.append((own[sequence], own[ROOT]))
+    return rows, masses, left_out
+
+
+def _unit(plans: Plans, player: int) -> Polynomial:
+    """A plan's root need not be 1, and a player's utilities carry the others' roots as factors."""
+    return math.prod((plan[ROOT] for other, plan in enumerate(plans) if other != player), start=Polynomial(1))
+
+
+def _usable(trembles: Plans) -> list[mpq]:
+    """A run of round values of ε, from the first at which the polynomials are all probabilities."""
+    if all(mass.degree < 1 for plan in trembles for mass in plan):
+        return []
+    run: list[mpq] = []
+    for eps in (mpq(1, lead * 10**power) for power in count() for lead in (2, 3, 5, 7, 10)):
+        if len(run) == _STOPS or eps < _FINEST_STOP:
+            break
+        fits = all(0 < mass(eps) <= plan[ROOT](eps) for plan in trembles for mass in plan if mass)
+        run = [*run, eps] if fits else []
+    return run
+
+
+def _shares(form: SequenceForm, plans: Plans, eps: mpq) -> Iterator[mpq]:
+    for treeplex, plan in zip(form.treeplexes, plans):
+        masses = [mass(eps) for mass in plan]
+        for parent, actions in treeplex.infosets:
+            yield from (
+                masses[a] / masses[parent] if masses[parent] else mpq(1, len(actions)) for a in actions
+            )
+
+
+def _values(form: SequenceForm, subjects: Subjects, plans: Plans) -> Iterator[ValueRow]:
+    for player, treeplex in enumerate(form.treeplexes):
+        utility, unit = form.utility(player, plans), _unit(plans, player)
+        columns = zip(utility, treeplex.values(utility)[0], treeplex.regrets(utility))
+        for sequence, row in enumerate(columns):
+            if (subject := subjects.of_sequence(player, sequence)) is not None:
+                yield ValueRow(subject, *(series(entry, unit) for entry in row))
+
+
+def _log(mass: mpq) -> float:
+    return log10(mass) if mass > ZERO else -math.inf

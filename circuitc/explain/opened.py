@@ -1,0 +1,151 @@
+"""One CLF gate of a circuit: what it asks for, and the gates that the lowering put in its place."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from circuitc.algebra.polynomials import EPS, Polynomial
+from circuitc.algebra.rationals import digits
+from circuitc.circuits.circuit import EPSILON, NO_SUBJECT, Circuit, Op
+from circuitc.explain.diagrams import Diagrams
+from circuitc.explain.notation import number, series, shortened, signed_sum, symbol
+from circuitc.explain.picture import Picture
+from circuitc.reductions.lowering import clipped_operand
+
+_MOST_ROWS, _MOST_TERMS, _MOST_GATES, _LONGEST_CONSTANT = 180, 8, 20, 1000
+
+
+class Row(NamedTuple):
+    condition: str
+    """Empty for a row that always holds."""
+    inequality: str
+    about: Sequence[int]
+
+
+@dataclass(frozen=True)
+class OpenedSplit:
+    kind = "split"
+
+    wire: int
+    gap: str
+    width: str
+    lowered: Picture
+
+
+@dataclass(frozen=True)
+class OpenedSystem:
+    kind = "system"
+
+    unknowns: int
+    radius: str
+    row_count: int
+    rows: list[Row]
+    """The first is the one whose multiplier's update is `lowered`."""
+    lowered: Picture
+
+
+def opened(high: Diagrams, low: Diagrams) -> OpenedSplit | OpenedSystem | None:
+    """The first system that has a row, or else the first split. `low` shows the lowering of `high`."""
+    circuit, words = high.circuit, _Words(high)
+    splits = circuit.wires_of(Op.SPLIT).tolist()
+    state = len(circuit.inputs) + len(splits)
+    heads = [wire for wire in circuit.wires_of(Op.CLF).tolist() if not circuit.right[wire]]
+    for head, system in zip(heads, circuit.systems):
+        if len(system.bounds):
+            return _system(words, low, head, state)
+        state += system.size
+    if not splits:
+        return None
+    gap, width = (words.of(side.item(splits[0])) for side in (circuit.left, circuit.right))
+    return OpenedSplit(splits[0], gap, width, _update(low, len(circuit.inputs), "pgw", {}))
+
+
+def _system(words: "_Words", low: Diagrams, head: int, state: int) -> OpenedSystem:
+    """`state` is the index of the system's first input in the lowered circuit."""
+    circuit, about = words.circuit, words.about[head:]
+    system = circuit.systems[circuit.left[head]]
+    numbers = about if words.is_game else range(system.size)
+    terms, bounds, conditions = system.terms(), system.bounds.tolist(), system.conditions.tolist()
+
+    def row(index: int) -> Row:
+        side = [words.times(wire, symbol("y", numbers[k])) for k, wire in terms[index][:_MOST_TERMS]]
+        left = signed_sum(side + ["…"] * (len(terms[index]) > _MOST_TERMS))
+        subjects = {about[column] for column, _ in terms[index][:1]} - {NO_SUBJECT}
+        return Row(words.positive(conditions[index]), f"{left} ≤ {words.of(bounds[index])}", list(subjects))
+
+    # The rows whose conditions vary come first, and of those the ones that read best.
+    def dullness(index: int) -> tuple[bool, bool]:
+        return conditions[index] in words.constants, len(terms[index]) != 2
+
+    order = sorted(range(len(bounds)), key=dullness)
+    first = len(circuit.parameters) + state
+    scaled = {first + column: symbol("t", numbers[column]) for column in range(system.size)}
+    lowered = _update(low, state + system.size + order[0], ("μ", "", "h"), scaled)
+    rows = list(map(row, order[:_MOST_ROWS]))
+    return OpenedSystem(system.size, number(system.radius), len(bounds), rows, lowered)
+
+
+def _update(low: Diagrams, state: int, letters: Sequence[str], names: dict[int, str]) -> Picture:
+    """The gates of `p′ = clip(min(p + g, w))` for the input `state`, with `letters` for `p`, `g` and `w`."""
+    pure = low.circuit
+    own, output = len(pure.parameters) + state, pure.outputs.item(state)
+    gates = low.cone([output], lambda wire: pure.made_by(wire).name == "lowering", _MOST_GATES)
+    names = {wire: series(value) for wire, value in _constants(pure).items()} | names
+    moved = clipped_operand(pure, output)
+    if moved is not None and pure.op[moved] == Op.MIN:
+        names[pure.left.item(moved)], moved = letters[2], pure.right.item(moved)
+    if moved is not None and pure.op[moved] == Op.ADD:
+        names |= dict.fromkeys(low.operands(moved), letters[1])
+    return low.excerpt(gates, names | {own: letters[0]}, {output: f"{letters[0]}′"})
+
+
+def _constants(circuit: Circuit) -> dict[int, Polynomial]:
+    """The wires that are polynomials in ε alone."""
+    known = {wire: EPS for wire, name in enumerate(circuit.parameters) if name == EPSILON}
+    for wire, op, left, right in circuit.each_gate():
+        if op == Op.CONST:
+            known[wire] = Polynomial(circuit.constants[left])
+        elif op <= Op.MUL and left in known and right in known:
+            first, second = known[left], known[right]
+            value = first * second if op == Op.MUL else first + second if op == Op.ADD else first - second
+            if max(value.degree, digits(value.leading)) <= _LONGEST_CONSTANT:
+                known[wire] = value
+    return known
+
+
+class _Words:
+    """Wires as a reader would write them. One that has no better name is called by its number."""
+
+    def __init__(self, diagrams: Diagrams) -> None:
+        self.circuit, self.about = diagrams.circuit, diagrams.about
+        self.is_game = bool(diagrams.subjects.infosets)
+        self.constants = _constants(self.circuit)
+
+    def of(self, wire: int) -> str:
+        return " − ".join(self._difference(wire)).removesuffix(" − 0")
+
+    def positive(self, wire: int) -> str:
+        if wire in self.constants and self.constants[wire] > 0 and self.constants[wire].degree < 1:
+            return ""
+        return " > ".join(self._difference(wire))
+
+    def times(self, wire: int, unknown: str) -> str:
+        factor = self.of(wire)
+        return {"1": "", "−1": "−"}.get(factor, f"({factor}) " if " " in factor else f"{factor} ") + unknown
+
+    def _difference(self, wire: int) -> tuple[str, str]:
+        if self._atom(wire).startswith("%") and self.circuit.op[wire] == Op.SUB:
+            return self._atom(self.circuit.left.item(wire)), self._atom(self.circuit.right.item(wire))
+        return self._atom(wire), "0"
+
+    def _atom(self, wire: int) -> str:
+        circuit = self.circuit
+        if wire in self.constants:
+            return series(self.constants[wire])
+        if circuit.op[wire] == Op.INPUT:
+            index = wire - len(circuit.parameters)
+            return symbol("x", index) if self.is_game else shortened(circuit.inputs[index])
+        # Of the gates of that step, the encoding gives a subject to the regrets themselves and no others.
+        if self.is_game and circuit.made_by(wire).name == "regrets" and circuit.subject[wire] != NO_SUBJECT:
+            return symbol("r", circuit.subject.item(wire))
+        return f"%{wire}"

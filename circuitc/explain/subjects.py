@@ -1,0 +1,81 @@
+"""What links the views. Everything on the page is *about* some of the circuit's inputs, its subjects.
+
+A game's circuit has one input for each action, so an action is one subject, and an information set a run.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from circuitc.circuits.analysis import degrees
+from circuitc.circuits.circuit import NO_SUBJECT, Circuit, Op
+from circuitc.explain.picture import player_tone
+from circuitc.games.tree import Game
+from circuitc.games.treeplex import ROOT
+
+
+@dataclass(frozen=True)
+class Subjects:
+    parts: Sequence[tuple[str, ...]]
+    """Each subject's player, information set and action, or just the name of a circuit's input."""
+    owners: Sequence[int]
+    infosets: Sequence[Sequence[range]] = ()
+    """For each player and information set, the subjects that are its actions."""
+
+    @staticmethod
+    def of(source: Game | Circuit) -> "Subjects":
+        if isinstance(source, Circuit):
+            return Subjects([(name,) for name in source.inputs], [0] * len(source.inputs))
+        parts: list[tuple[str, ...]] = []
+        owners: list[int] = []
+        runs: list[list[range]] = [[] for _ in source.players]
+        for player, (name, infosets) in enumerate(zip(source.players, source.infosets)):
+            for index, infoset in enumerate(infosets, 1):
+                runs[player].append(range(len(parts), len(parts) + len(infoset.actions)))
+                where = (name or f"Player {player + 1}", infoset.label or f"#{index}")
+                parts += [(*where, action or f"#{k}") for k, action in enumerate(infoset.actions, 1)]
+                owners += [player] * len(infoset.actions)
+        return Subjects(parts, owners, runs)
+
+    def __len__(self) -> int:
+        return len(self.parts)
+
+    def of_sequence(self, player: int, sequence: int) -> int | None:
+        """The root is no subject, since its probability is the constant 1."""
+        return None if sequence == ROOT else self.infosets[player][0].start + sequence - 1
+
+    def name(self, subject: int) -> str:
+        return " · ".join(self.parts[subject])
+
+    def short_name(self, subject: int) -> str:
+        """Without the player, for where the colour tells that."""
+        return " · ".join(self.parts[subject][-2:])
+
+    def infoset_name(self, subject: int) -> str:
+        return " · ".join(self.parts[subject][:2])
+
+    def tone(self, subject: int) -> str:
+        return "muted" if subject == NO_SUBJECT else player_tone(self.owners[subject])
+
+
+def wire_subjects(circuit: Circuit, count: int) -> list[int]:
+    """Each wire's subject among the first `count` inputs. One that has none, and varies, takes a reader's."""
+    about: list[int] = [own if own < count else NO_SUBJECT for own in circuit.subject.tolist()]
+    for subject, wire in enumerate(circuit.outputs[:count].tolist()):
+        if about[wire] == NO_SUBJECT and circuit.op[wire] < Op.CONST:
+            about[wire] = subject
+    varies = (degrees(circuit) > 0).tolist()
+
+    def pass_on(subject: int, *operands: int) -> None:
+        for operand in operands:
+            if about[operand] == NO_SUBJECT and varies[operand]:
+                about[operand] = subject
+
+    for wire, op, left, right in reversed(list(circuit.each_gate())):
+        if op <= Op.SPLIT:
+            pass_on(about[wire], left, right)
+        elif op == Op.CLF and not right:
+            system = circuit.systems[left]
+            # As in the lowering, a row is about the first unknown that it names.
+            for terms, *wires in zip(system.terms(), system.bounds.tolist(), system.conditions.tolist()):
+                pass_on(about[wire + terms[0][0]] if terms else NO_SUBJECT, *wires)
+    return about
