@@ -17,8 +17,7 @@ from circuitc.algebra.rationals import ZERO, Number, common_denominator
 from circuitc.games.agent_response import agent_plan, agent_response
 from circuitc.games.concepts import Trembles
 from circuitc.games.proper_response import Vertex, first_vertex, proper_plan, proper_response
-from circuitc.games.sequence_form import SequenceForm, Tensor
-from circuitc.games.tree import Game
+from circuitc.games.sequence_form import Tensor, gradient
 from circuitc.games.treeplex import Treeplex
 from circuitc.limits import require
 from circuitc.progress import tick
@@ -76,17 +75,12 @@ class RestrictedGame:
                 vertices = (*vertices[:player], response, *vertices[player + 1 :])
                 yield vertices
 
-    @cached_property
-    def _form(self) -> SequenceForm:
-        """Utilities need no tree."""
-        return SequenceForm(Game("", (), (), ()), tuple(self.treeplexes), tuple(self.payoffs))
-
     def _plan(self, player: int, vertex: Vertex, eps: Number) -> list[Number]:
         plan = agent_plan if self.trembles is Trembles.EVERYONE else proper_plan
         return plan(self.treeplexes[player], vertex, eps)
 
     def _response(self, player: int, plans: Sequence[Sequence[mpq]], current: Vertex) -> Vertex:
-        treeplex, utility = self.treeplexes[player], self._form.utility(player, plans)
+        treeplex, utility = self.treeplexes[player], gradient(self.payoffs[player], player, plans)
         if self.trembles is Trembles.EVERYONE:
             return agent_response(treeplex, utility, current, self.eps)
         return proper_response(treeplex, utility, current)

@@ -122,7 +122,8 @@ class _Curve:
         if place.rates[entry] < 0:
             place, self.backwards = place.reversed(), True
         reach, landing = 2.0, True
-        while reach > 2.0**-40:
+        # Where a quantity goes as a root of the time, a step gains only a bit or two.
+        for _ in range(10_000 - 8 * get_exp(self.end)):
             tick(*pulse)
             if step := self._step(place, None if landing else reach):
                 place, wall = step
@@ -132,21 +133,22 @@ class _Curve:
                 landing = reach >= 4
             elif landing:
                 landing = False
-            else:
-                reach /= 3
+            elif (reach := reach / 3) < 2.0**-40:
+                break
         return None
 
     def _step(self, start: _Place, reach: float | None) -> tuple[_Place, Wall | None] | None:
         """A place further on and the wall that it lies at, if any. `None` if the step cannot be trusted."""
         self._set_precision(start.point[TIME])
         held, distance = start.first_wall()
+        wall, target = held if reach is None else None, mpfr(0)
         if reach is not None:
             distance *= 1 - mpfr(2) ** -reach
             held = start.gauge(distance)
+            target = start.slacks[held] + distance * start.rates[held]
         if self.care and distance * max(map(abs, start.tangent.values())) > 8.0**-self.care:
             return None
-        place = self._advance(start, distance, held)
-        wall = held if reach is None else None
+        place = self._advance(start, distance, held, target)
         # In a tied game many walls lie within a hair of each other, and only a near tangent tells the first.
         for _ in range(8):
             if place is None or any(place.rates[passed] >= 0 for passed in place.breached()):
@@ -154,13 +156,13 @@ class _Curve:
             if not place.breached():
                 return (place, wall) if start.leads_to(place, distance) else None
             wall, back = place.first_wall()
-            place = self._advance(place, back, wall)
+            place = self._advance(place, back, wall, mpfr(0))
         return None
 
-    def _advance(self, start: _Place, distance: mpfr, held: Wall) -> _Place | None:
-        """Predict along the tangent, and correct while the slack `held` keeps its predicted value."""
+    def _advance(self, start: _Place, distance: mpfr, held: Wall, target: mpfr) -> _Place | None:
+        """Predict along the tangent, and correct while the slack `held` stays at `target`."""
         guess = {unknown: value + distance * start.tangent[unknown] for unknown, value in start.point.items()}
-        place = self._settle(guess, held, start.slacks[held] + distance * start.rates[held])
+        place = self._settle(guess, held, target)
         folded = place is not None and (place.rates[held] < 0) != (start.rates[held] < 0)
         return None if folded else place
 
