@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import total_ordering
@@ -26,6 +25,20 @@ def _from_flint(value: fmpq) -> mpq:
 
 def _operand(value: Polynomial | Scalar) -> fmpq_poly | fmpq:
     return value.flint if isinstance(value, Polynomial) else _to_flint(value)
+
+
+def _order(polynomial: fmpq_poly) -> int:
+    if polynomial[0] or not polynomial:
+        return 0
+    low, high = 0, polynomial.degree()
+    while low + 1 < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if polynomial.truncate(middle + 1) else (middle, high)
+    return high
+
+
+def _is_negative(polynomial: fmpq_poly) -> bool:
+    return polynomial[_order(polynomial)] < 0
 
 
 @total_ordering
@@ -59,8 +72,7 @@ class Polynomial:
     @property
     def order(self) -> int:
         """The lowest power. Zero has none, and gives 0."""
-        truncate = self.flint.truncate
-        return bisect_left(range(self.degree + 1), True, key=lambda power: bool(truncate(power + 1)))
+        return _order(self.flint)
 
     @property
     def leading(self) -> mpq:
@@ -95,7 +107,8 @@ class Polynomial:
         return Polynomial(-self.flint)
 
     def __pow__(self, exponent: int) -> Polynomial:
-        return Polynomial(self.flint**exponent)
+        order = self.order
+        return Polynomial((self.flint.right_shift(order) ** exponent).left_shift(order * exponent))
 
     def __bool__(self) -> bool:
         return bool(self.flint)
@@ -107,10 +120,10 @@ class Polynomial:
         return hash(self[0] if self.degree < 1 else tuple(self.terms().items()))
 
     def __lt__(self, other: Polynomial | Scalar) -> bool:
-        return (self - other).leading < 0
+        return _is_negative(self.flint - _operand(other))
 
     def __gt__(self, other: Polynomial | Scalar) -> bool:
-        return (self - other).leading > 0
+        return _is_negative(_operand(other) - self.flint)
 
     def __reduce__(self) -> tuple[object, ...]:
         return Polynomial.of, (self.terms(),)

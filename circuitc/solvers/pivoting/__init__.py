@@ -36,13 +36,13 @@ def solve(
     a basis that is an equilibrium once is one for good (Farina and Gatti 2017).
     """
     game, draw = PerturbedGame(form, concept), random.Random(seed or 0)
-    basis = opening(form, game, start or prior(form, None if seed is None else draw))
+    basis = opening(game, start or prior(form, None if seed is None else draw))
     squarings = 0
     while True:
         bits = (20 + game.spread) << squarings
         if concept.trembles is Trembles.EVERYONE:
             basis.set_floor(mpq(1, 1 << bits))
-        if squarings >= PACKINGS or not sort_and_mend(basis, Packing(game, bits, draw)):
+        if squarings >= PACKINGS or not sort_and_mend(basis, Packing(basis, bits, draw)):
             lexicographic(basis)
         with suppress(NotVerifiedError):
             return certified(form, concept, certificate(basis), "lemke")

@@ -11,28 +11,39 @@ from circuitc.games.sequence_form import SequenceForm
 from circuitc.solvers.pivoting.basis import Basis
 from circuitc.solvers.pivoting.perturbed import PerturbedGame
 
-ROUNDS = 30
+ROUNDS = 16
 
 
 def prior(form: SequenceForm, draw: random.Random | None) -> Behaviour:
-    """The uniform profile, or a random one that leans far enough to fall into any basin."""
+    """The uniform profile, or a random one. Half of those are pure, since some basins hold little else."""
+    stray = draw.choice([0, 0, 10, 1000]) if draw else 0
 
     def mix(actions: range) -> list[mpq]:
-        weights = [draw.randint(1, 100) ** 8 if draw else 1 for _ in actions]
+        weights = [draw.randint(0, stray) if draw else 1 for _ in actions]
+        if draw:
+            weights[draw.randrange(len(actions))] += 100
         return [mpq(weight, sum(weights)) for weight in weights]
 
     return [[mix(actions) for actions in treeplex.actions] for treeplex in form.treeplexes]
 
 
-def opening(form: SequenceForm, game: PerturbedGame, start: Behaviour) -> Basis:
-    """The best reply to some rounds of fictitious play from `start`, whose likelier actions win ties."""
-    plan = [mass for own, mixes in zip(form.treeplexes, start) for mass in own.realization_plan(mixes)]
-    odds = [p for mixes in start for p in (ONE, *(p for mix in mixes for p in mix))]
-    utility = game.utility(plan, [ZERO] * game.size)
-    for _ in range(min(ROUNDS, game.size // 8)):
-        *_, plan = _best_reply(game, utility, odds).masses({}, ONE, ())
-        utility = game.utility(plan, utility)
-    basis = _best_reply(game, utility, odds)
+def opening(game: PerturbedGame, start: Behaviour) -> Basis:
+    """A best reply to some rounds of fictitious play from `start`, whose likelier actions win ties.
+
+    Each information set keeps its own average, with later rounds counting more. Unlike an average of
+    plans, that also learns what to believe off the path of play.
+    """
+    odds = [p for own in start for p in (ONE, *(p for mix in own for p in mix))]
+    played, total = list(odds), 1
+    for weight in range(1, min(ROUNDS, game.size // 8) + 2):
+        plan = [ONE] * game.size
+        for action, parent in game.parent.items():
+            plan[action] = plan[parent] * (played[action] / total)
+        utility = game.utility(plan, [ZERO] * game.size)
+        basis = _best_reply(game, utility, odds)
+        for key in basis.keys:
+            played[key] += weight
+        total += weight
     basis.sort(game.regrets(basis.losses(utility)))
     return basis
 

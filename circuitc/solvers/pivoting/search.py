@@ -15,7 +15,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from circuitc.algebra.polynomials import EPS, Polynomial
-from circuitc.algebra.rationals import ONE
+from circuitc.algebra.rationals import ONE, ZERO
 from circuitc.games.concepts import Trembles
 from circuitc.solvers.pivoting.basis import Basis, Constants, Point
 from circuitc.solvers.pivoting.path import Path, shortfall
@@ -46,12 +46,15 @@ class Packing:
     """Polynomials in ε as single numbers: their values at ε = 2^-bits, scaled up.
 
     Arithmetic is still exact, and far quicker. Random last digits stand in for the lexicographic rule.
+    They favour the basis's keys, so that a start stays put where it can.
     """
 
-    def __init__(self, game: PerturbedGame, bits: int, draw: random.Random) -> None:
+    def __init__(self, basis: Basis, bits: int, draw: random.Random) -> None:
+        game, keys = basis.game, set(basis.keys)
         self._bits, self._spread = bits, game.spread
         self._scale = NOISE_BITS + bits * (game.degree + 3)
-        self._noise = [mpq(draw.getrandbits(NOISE_BITS)) for _ in range(game.size)]
+        self._toll = [mpq(draw.getrandbits(NOISE_BITS)) for _ in range(game.size)]
+        self._bonus = [ZERO if s in keys else -mpq(draw.getrandbits(NOISE_BITS)) for s in range(game.size)]
         self._trembles = [mpq(1 << (self._scale - bits * power)) for power in game.powers]
         if game.trembles is Trembles.NONE:
             # Nash needs trembles only against degeneracy. Below the noise, they decide nothing else.
@@ -59,10 +62,10 @@ class Packing:
 
     def constants(self, order: Sequence[int]) -> Constants:
         """A toll above the noise and below every tremble keeps sequences of equal regret in this order."""
-        toll = list(self._noise)
+        toll = list(self._toll)
         for place, sequence in enumerate(order):
             toll[sequence] += place << (NOISE_BITS + self._bits)
-        return Constants(mpq(1 << self._scale), self._trembles, self._noise, toll)
+        return Constants(mpq(1 << self._scale), self._trembles, self._bonus, toll)
 
     def power(self, value: mpq) -> int:
         """A guess at the lowest power of ε in a value."""
