@@ -56,7 +56,7 @@ class Expressions:
         return lambda: as_truth(test(), at)
 
     def declare(self, name: Token, *, settable: bool = False, may_hide: bool = False) -> int:
-        variable = Variable(self.machine.allocate(), self.scope.routine, settable)
+        variable = Variable(self.machine.allocate(), settable)
         self.scope.define(str(name), variable, self.at(name), may_hide=may_hide)
         return variable.slot
 

@@ -82,9 +82,7 @@ class Extensive(Statements):
         (player, name), seen_by, at = self._mover(mover), self._audience(audience), self.at(node)
         for branch in branches.children:
             if odds := branch.children[2]:
-                raise InputError(
-                    "only chance has odds", self.at(odds), "a player's mix is for `solve` to find"
-                )
+                raise InputError("only chance has odds", self.at(odds), "remove them")
 
         def move(offered: list[int], labels: tuple[str, ...], starts: list[Address]) -> Address:
             return self._play.move(player(), name(), labels, seen_by(), lambda k: starts[offered[k]], at)
@@ -118,19 +116,19 @@ class Extensive(Statements):
     ) -> None:
         seen_by, after, at = self._audience(audience), Address(), self.at(odds or node)
         items, bind = self.options(options)
-        name = ",".join(options.children[0].scan_values(lambda token: True))
+        names = list(options.children[0].scan_values(bool))
         weight = self.expression(odds.children[1]) if odds else lambda: 1
-        steps = self.steps()
+        per_outcome = odds is not None and any(odds.children[1].scan_values(names.__contains__))
+        name, steps = ",".join(names), self.steps()
 
         def weigh(values: Sequence[Value]) -> list[Exact]:
-            """The odds are a formula in the outcome, or a list with an entry for each."""
+            """The odds are a formula in the outcome, or a list with an entry for each, or one for all."""
             spend(steps * len(values), at)
-            weights = [bind(value) or weight() for value in values[:1]]
-            if weights and type(weights[0]) is tuple:
-                if len(weights := list(weights[0])) != len(values):
-                    raise mismatch(f"odds for {len(values)} outcomes", tuple(weights), at)
-            else:
-                weights += [bind(value) or weight() for value in values[1:]]
+            weights = tuple([bind(value) or weight() for value in values]) if per_outcome else weight()
+            if type(weights) is not tuple:
+                weights = (weights,) * len(values)
+            if len(weights) != len(values):
+                raise mismatch(f"odds for {len(values)} outcomes", weights, at)
             return [as_number(weight, at) for weight in weights]
 
         def draw() -> Address:
@@ -182,6 +180,10 @@ class Extensive(Statements):
         row_starts = [Address() for _ in rows]
         self.emit(node, lambda: play.move(pair()[0], None, down, (), row_starts.__getitem__, at))
 
+        def compile_cell(cell: Syntax) -> None:
+            payoffs, at = self.expression(cell), self.at(cell)
+            self.emit(cell, lambda: play.pay(payoffs(), pair() if len(play.payees) == 2 else play.payees, at))
+
         def compile_row(row: Syntax) -> None:
             cells = row.children[1:]
             if len(cells) != len(across):
@@ -191,7 +193,7 @@ class Extensive(Statements):
             self.emit(row, lambda: play.move(pair()[1], None, across, (), starts.__getitem__, at))
             for cell, start in zip(cells, starts):
                 machine.place(start)
-                self.pay_statement(cell, cell)
+                compile_cell(cell)
 
         for row, start in zip(rows, row_starts):
             machine.place(start)
@@ -212,7 +214,7 @@ class Extensive(Statements):
 
     def pay_statement(self, node: Syntax, values: Syntax) -> None:
         payoffs, at = self.expression(values), self.at(values)
-        self.emit(node, lambda: self._play.pay(payoffs(), at))
+        self.emit(node, lambda: self._play.pay(payoffs(), self._play.payees, at))
 
 
 def _two(players: Sequence[Player], at: Position) -> tuple[Player, Player]:
@@ -247,8 +249,6 @@ def _merge(
         text = label(value, at)
         first = outcomes.setdefault(text, value)
         if first is not value and not same(first, value, at):
-            raise InputError(
-                f'two different outcomes both read "{clip(text)}"', at, "give each its own label"
-            )
+            raise InputError(f'two different outcomes both read "{clip(text)}"', at, "rename one")
         merged[text] = merged.get(text, 0) + weight
     return list(outcomes.values()), merged

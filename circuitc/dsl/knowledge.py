@@ -136,7 +136,7 @@ class Knowledge:
         while observed and len(events) < _LABEL_EVENTS:
             observed, event = observed
             events.append(event.brief())
-        return " ".join(["…", *events[2::-1]] if observed else events[::-1]) or "start"
+        return " ".join(["...", *events[2::-1]] if observed else events[::-1]) or "start"
 
 
 def _both(*decisions: Decision) -> str:

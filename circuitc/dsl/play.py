@@ -154,8 +154,7 @@ class Play:
     def set_potential(self, value: Exact) -> None:
         self._assign(self._potential, value)
 
-    def pay(self, values: Sequence[Value], at: Position) -> Address:
-        payees = self.payees
+    def pay(self, values: Sequence[Value], payees: Sequence[Player], at: Position) -> Address:
         payoffs = [as_number(value, at) for value in one_each(values, payees, at)]
         if payees is not self._players:
             shares = dict(zip(payees, payoffs))

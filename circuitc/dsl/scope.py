@@ -27,7 +27,6 @@ class Routine:
 @dataclass(frozen=True, eq=False)
 class Variable:
     slot: int
-    owner: Routine | None
     settable: bool
 
 
@@ -44,7 +43,6 @@ Meaning = Variable | Routine | Label
 class Scope:
     def __init__(self) -> None:
         self.names: ChainMap[str, Meaning] = ChainMap()
-        self.routine: Routine | None = None
 
     @contextmanager
     def nested(self) -> Iterator[None]:
@@ -53,15 +51,14 @@ class Scope:
         self.names = self.names.parents
 
     def define(self, name: str, meaning: Meaning, at: Position, *, may_hide: bool = False) -> None:
-        """A variable may not hide one of its own routine: `let` in place of `set` would do nothing."""
+        """A variable may not hide another, or `let` in place of `set` would silently do nothing."""
         known = self.names.get(name)
-        if (isinstance(known, Label) and known != meaning) or (
-            isinstance(meaning, Label) and known not in (None, meaning)
-        ):
+        if known == meaning:
+            return
+        if known and Label in (type(known), type(meaning)):
             hint = f'rename one of them; for a list of values write [{name}], and for mere text "{name}"'
             raise InputError(f"`{name}` is both a label in braces and the name of something else", at, hint)
-        local = isinstance(known, Variable) and known.owner is self.routine and not may_hide
-        if known != meaning and (local or name in self.names.maps[0]):
+        if name in self.names.maps[0] or (isinstance(known, Variable) and not may_hide):
             hint = f"choose another name, or change its value with `set {name} = …`"
             raise InputError(f"`{name}` is already defined", at, hint)
         self.names[name] = meaning

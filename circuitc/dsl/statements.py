@@ -29,8 +29,8 @@ class Statements(Expressions):
         self._everyone = self.machine.allocate()
         self._calls = self.machine.allocate((0, None, None, None))  # depth, way back, saved slots, the rest
         for name, value in {"true": True, "false": False, "nobody": ()}.items():
-            self.scope.names[name] = Variable(self.machine.allocate(value), None, settable=False)
-        self.scope.names["everyone"] = Variable(self._everyone, None, settable=False)
+            self.scope.names[name] = Variable(self.machine.allocate(value), settable=False)
+        self.scope.names["everyone"] = Variable(self._everyone, settable=False)
 
     def emit(self, node: Syntax, instruction: Instruction) -> None:
         self.machine.emit(instruction, self.steps(), self.at(node))
@@ -77,17 +77,15 @@ class Statements(Expressions):
         _, arguments, body = node.children
         first, after = len(self.machine.slots), Address()
         self.emit(node, lambda: after)
-        self.scope.routine = routine
         with self.scope.nested():
             for name in arguments.children:
-                self.declare(name, settable=True)
+                self.declare(name, settable=True, may_hide=True)
             if routine.kind == "function":
                 routine.body = self.expression(body)
             else:
                 self.machine.place(routine.entry)
                 self.body(body)
                 self.emit(node, lambda: self._return(routine))
-        self.scope.routine = None
         routine.slots = slice(first, len(self.machine.slots))
         routine.steps = self.steps() + 1 + (len(self.machine.slots) - first) // 4
         self.machine.place(after)

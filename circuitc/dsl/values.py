@@ -103,7 +103,7 @@ def label(value: Value, at: Position | None) -> str:
 
 
 def clip(text: str, width: int = 40) -> str:
-    return text if len(text) <= width else f"{text[: width - 1]}…"
+    return text if len(text) <= width else f"{text[: width - 3]}..."
 
 
 def describe(value: Value) -> str:

@@ -104,6 +104,19 @@ def test_a_claim_covers_the_feasibility_of_a_linear_program(need, feasible):
     assert (values == (Fraction(5, 2), Fraction(3, 2))) == feasible
 
 
+@pytest.mark.parametrize(
+    ("gate", "found"),
+    [
+        ("maximize y - z over y, z in [2, 3]", (3, 2)),
+        ("maximize x * y over y, z in [2, 3] such that { z == 5/2; x <= 9 }", (3, Fraction(5, 2))),
+        ("find u in [2, 3] such that {}; state y, z in [2, 3]; next y = max(u, 3); next z = 2", (3, 2)),
+    ],
+)
+def test_gates_with_few_rows(gate, found):
+    program = from_text(f"circuit c {{ state x in [1, 2]; next x = 1; {gate} }}")
+    assert circuitc.solve(program).values[1:] == found
+
+
 def test_clearing_and_wardrop():
     # Banks 1 and 2 default: p = 1 + q/6 + 4 and q = 1 + 3p/4. Two roads are in use: 1 + 2a = 2 + (3 - a).
     assert solved(example("clearing")) == ((Fraction(124, 21), Fraction(38, 7), 4), [True] * 6)

@@ -13,32 +13,20 @@ from circuitc.limits import limited
 from tests.dsl.reading import EXAMPLES
 
 FROZEN = Path(__file__).parent.parent / "samples" / "v1"
-SEEDS = [
-    re.sub("#.*", "", path.read_text(encoding="utf-8"))
-    for path in [*sorted(EXAMPLES.glob("*.game")), *sorted(FROZEN.glob("language*.game"))]
-]
+NAMES = "christmas_pennies kuhn leduc signalling myerson polymatrix congestion polytope nash_by_lp wardrop"
+PATHS = [*(EXAMPLES / f"{name}.game" for name in NAMES.split()), *sorted(FROZEN.glob("language*.game"))]
+SEEDS = [re.sub("#.*", "", path.read_text(encoding="utf-8")) for path in PATHS]
+BEFORE_OPERAND = re.compile(r"([-+*/·=<>,(\[|]|\.\.|\b(pay|in|if|then|else|by)) *$")
 TOKEN = re.compile(r'"[^"\n]*"|\w+|[<>=!]=|=>|\.\.|\+\+|\s+|.')
-VALUES = ["0", "-1", "(1/2)", "10^30", "[]", "[[]]", "[1, [2]]", '""', "true", "everyone", "nobody", "(1..3)"]
-OPERATORS = [
-    "+",
-    "-",
-    "*",
-    "/",
-    "^",
-    "++",
-    "..",
-    "·",
-    "==",
-    "!=",
-    "<",
-    "<=",
-    "=>",
-    " in ",
-    " mod ",
-    " and ",
-    " or ",
-]
+VALUES = ["0", "1", "-1", "(1/2)", "10^30", "[]", "[[]]", "[1, [2]]", '""', "true", "everyone", "(1..3)"]
+OPERATORS = [*"++--**/^·<", "++", "..", "==", "!=", "<=", "=>", " in ", " mod ", " and ", " or "]
 NOISE = [*"\0\"'“\\#|,;:()[]{}\n²٣\u0301\ud800", "1e9999999", " if ", " secretly ", " else "]
+
+
+def is_operand(tokens, place):
+    return BEFORE_OPERAND.search("".join(tokens[max(0, place - 2) : place])) and tokens[
+        place + 1 : place + 2
+    ] != ["("]
 
 
 def mutant(seed):
@@ -47,7 +35,7 @@ def mutant(seed):
     text = draw.choice(SEEDS)
     for _ in range(draw.choice([1, 1, 1, 2, 3])):
         tokens, lines = TOKEN.findall(text), text.split("\n")
-        atoms = [k for k, token in enumerate(tokens) if token.isalnum()]
+        atoms = [k for k, token in enumerate(tokens) if token.isalnum() and is_operand(tokens, k)] or [0]
         place, other = draw.choice(atoms), draw.choice([tokens[draw.choice(atoms)], draw.choice(VALUES)])
         match draw.randrange(8):
             case 0:
@@ -86,4 +74,4 @@ def survives(text):
 
 
 def test_mutants():
-    assert 30 < sum(survives(mutant(seed)) for seed in range(400)) < 370
+    assert 40 < sum(survives(mutant(seed)) for seed in range(400)) < 360

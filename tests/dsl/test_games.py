@@ -103,6 +103,11 @@ def test_keywords_serve_as_labels_and_names():
     assert tree.infosets[0][0].actions == ("in", "pay", "3")
 
 
+def test_a_cell_pays_the_row_player_first():
+    tree = game("table B, A {\n| l | r\nu | 1, 2 | 3, 4\n}")
+    assert (tree.nodes[0].player, payoffs(tree)) == (1, [(2, 1), (4, 3)])
+
+
 def test_edges_add_up():
     tree = example("polymatrix", n=4)
     form = sequence_form(tree)
@@ -154,6 +159,8 @@ def test_conflicting_actions_show_both_histories():
         ('chance c in 1..2 secretly\n§A at "card " ++ c chooses x in [1]\npay 0, 0', "different names"),
         ('chance c in 1..2\n§A at "card" chooses x in [1]\npay 0, 0', "does not merge"),
         ("let x = 1\nif true { let §x = 2 }", "set x"),
+        ("let x = 1\nrule r() { let §x = 2 }", "set x"),
+        ("chance c in [[1, 2], [3, 4]] §weight c", "expected a number"),
         ("A chooses x in 1..2\nset §x = 1", "cannot be changed"),
         ("let §up = 1\nA chooses x in {up, down}", "both a label"),
         ("A chooses x in {up, down}\npay x == §upp, 0", "did you mean `up`"),
