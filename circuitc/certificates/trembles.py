@@ -57,13 +57,13 @@ def _dominant_shares(terms: dict[int, tuple[int, mpq]]) -> dict[int, mpq]:
     return {node: weight / total for node, weight in weights.items()} if total else {}
 
 
-def mistakes(form: SequenceForm, plans: Plans, player: int) -> list[Mistake]:
-    """The actions that are worse than a sibling, from the cheapest sequence to the dearest."""
+def mistakes(form: SequenceForm, plans: Plans, player: int, tolerance: mpq = ZERO) -> list[Mistake]:
+    """The actions that are worse than a sibling by more than `tolerance`, the cheapest sequence first."""
     regrets = form.regrets(player, plans)
     worse = [
         Mistake(action, regrets[action], plans[player][action])
         for parent, actions in form.treeplexes[player].infosets
         for action in actions
-        if regrets[action] > regrets[parent]
+        if regrets[action] - regrets[parent] > tolerance
     ]
     return sorted(worse, key=lambda mistake: mistake.cost)
