@@ -4,7 +4,7 @@ A dictionary gives each basic variable, and the objective to maximise, as a line
 variables. Every variable is `≥ 0`.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Container, Mapping
 from itertools import count
 
@@ -79,11 +79,13 @@ def maximise(program: Dictionary) -> bool:
     objective = program.pop(OBJECTIVE)
     tableau = Tableau(program)
     for pivots in count():
-        gains = [(gain, column) for column, gain in objective.items() if gain > 0 and column != CONSTANT]
+        gains = {column for column, gain in objective.items() if gain > 0 and column != CONSTANT}
         if not gains:
             break
         tick("pivots", pivots)
-        _, entering = max(gains)
+        # The rarest column causes the least fill, and unlike the steepest it does not depend on the scaling.
+        users = Counter(column for row in program.values() for column in gains.intersection(row))
+        _, entering = min((users[column], column) for column in gains)
         leaving = tableau.blocking(entering)
         if leaving is None:
             break

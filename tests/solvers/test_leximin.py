@@ -145,18 +145,22 @@ def test_refinement_alone_settles_ties_below_the_precision_of_floats(always_floa
     assert regrets(game, solve(game)) == expected
 
 
-def test_exact_pivots_take_over_from_any_wrong_guess(monkeypatch):
+def test_exact_pivots_take_over_from_a_basis_that_is_one_exchange_off(monkeypatch):
     game = kuhn(4)
     expected, draw = regrets(game, solve(game)), random.Random(0)
 
-    def guess(_, values, multipliers):
-        if draw.random() < 0.1:
-            return None
-        return set(values) ^ {draw.choice(sorted(values)), draw.choice(sorted(multipliers))}
+    improve = highs.FloatProgram.improve
+
+    def guess(floats, values, multipliers):
+        basis = improve(floats, values, multipliers)
+        others = {*values, *multipliers} - basis
+        return (
+            None if draw.random() < 0.1 else basis ^ {draw.choice(sorted(basis)), draw.choice(sorted(others))}
+        )
 
     monkeypatch.setattr(maximin, "_FEW_ENTRIES", 0)
     monkeypatch.setattr(highs.FloatProgram, "improve", guess)
-    for _ in range(30):
+    for _ in range(60):
         assert regrets(game, solve(game)) == expected
 
 

@@ -21,6 +21,12 @@ _BURST = 2000
 """Simplex iterations between ticks. Python sees no Ctrl-C while HiGHS runs."""
 
 
+def fits_floats(program: Dictionary) -> bool:
+    """Whether guesses are worth checking. Refinement makes up for a few cut coefficients, not for many."""
+    cut = [abs(value) > _LARGEST for row in program.values() for value in row.values()]
+    return 10 * sum(cut) <= len(cut)
+
+
 class FloatProgram:
     """The program's equations without their constants, with a column for every variable, basic or not."""
 

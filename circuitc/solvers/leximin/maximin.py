@@ -23,7 +23,7 @@ from circuitc.algebra.rationals import ONE
 from circuitc.algebra.sparse import CONSTANT
 from circuitc.games.sequence_form import SequenceForm
 from circuitc.games.structure import canonical, in_free_sequences
-from circuitc.solvers.leximin.highs import FloatProgram
+from circuitc.solvers.leximin.highs import FloatProgram, fits_floats
 
 SPARE = 0
 """The number of no sequence, since the roots go by `CONSTANT`."""
@@ -79,9 +79,12 @@ def optimal_faces(program: Dictionary) -> list[Face]:
     """The optimal faces of the program and of its dual. Exact pivots go on from wherever floats end."""
     programs = program, dual(program)
     vertices = [vertex(side) for side in programs]
-    if sum(map(len, program.values())) > _FEW_ENTRIES:
-        vertices = _refined(programs, vertices)
-    if _optimal(vertices):
+    if sum(map(len, program.values())) > _FEW_ENTRIES and fits_floats(program):
+        guessed = _refined(programs, vertices)
+        # A basis that is far off is worse than none: it is dense, and its numbers are long.
+        if _violations(guessed) <= sum(map(len, guessed)) // 10:
+            vertices = guessed
+    if not _violations(vertices):
         return [_face(side, *pair) for side, pair in zip(programs, (vertices, vertices[::-1]))]
     current = rebase(program, vertices[0], vertices[1])
     assert current is not None, "the basis has a vertex"
@@ -90,9 +93,9 @@ def optimal_faces(program: Dictionary) -> list[Face]:
     return [Face(side, restrict_to_optimum(side)) for side in (current, dual(current))]
 
 
-def _optimal(vertices: list[Vertex]) -> bool:
-    """The vertices of one basis in the program and its dual are optimal if both are feasible."""
-    return all(value >= 0 for side in vertices for value in side.values())
+def _violations(vertices: list[Vertex]) -> int:
+    """The negative values of one basis in the program and its dual. Without any it is optimal."""
+    return sum(value < 0 for side in vertices for value in side.values())
 
 
 def _refined(programs: Sequence[Dictionary], vertices: list[Vertex]) -> list[Vertex]:
@@ -100,7 +103,7 @@ def _refined(programs: Sequence[Dictionary], vertices: list[Vertex]) -> list[Ver
     floats = FloatProgram(programs[0])
     everything = {variable for side in vertices for variable in side}
     seen = [set(vertices[0])]
-    while not _optimal(vertices) and len(seen) <= _GUESSES:
+    while _violations(vertices) and len(seen) <= _GUESSES:
         basis = floats.improve(*vertices)
         if basis is None or basis in seen:
             break
