@@ -1,0 +1,1 @@
+"""One module for each claim. Each states it as questions for `decision`."""

@@ -1,0 +1,103 @@
+"""`almost-near`: every `x` with `‖x − F_ε(x)‖₂ ≤ ε′` is within δ of a refined fixed point.
+
+This is the quantified bound in the FIXP_a lemma of Zhang et al. The cube is compact, so a refined fixed
+point lies within δ of `x` exactly if for every η > 0 some ε″ in (0, η) has a fixed point at a squared
+distance of at most δ² + η. That form saves two alternations of quantifiers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import z3
+from gmpy2 import mpq
+
+from circuitc.circuits.circuit import Circuit
+from circuitc.proofs.claims.range import brouwer
+from circuitc.proofs.claims.refined_fp import beside, fixed_point_below, refined, some_fixed_point, stays_away
+from circuitc.proofs.kernel import Stuck
+from circuitc.proofs.oracle import EFFORT, ask, is_impossible
+from circuitc.proofs.statement import Goal, Settled, Statement, Unknowns
+from circuitc.proofs.subject import Subject
+from circuitc.proofs.terms import Exactly, Truth, Value, all_of, any_of, squared_distance
+
+_BALLS_AT_FIRST = 12
+_MARGINS = [mpq(1, 10**places) for places in (2, 4, 8, 16)]
+
+
+def almost_is_near(subject: Subject, delta: mpq, residual: mpq, unknowns: Unknowns) -> Statement:
+    circuit, pure = subject.pure, subject.lowered(unknowns).pure
+    [eta] = unknowns.take(["eta"])
+    distance = squared_distance(pure.state, pure.images)
+    almost = [*pure.in_cube, distance <= residual**2] if residual else pure.at_rest
+    if unknowns.is_replay:
+        # No arithmetic shows that no fixed point is near. A second query does, which is free of quantifiers.
+        near = not is_impossible(_one_is_near(circuit, delta, pure.state, eta))
+    else:
+        near = some_fixed_point(circuit, eta, partial(_in_ball, pure.state, delta**2 + eta))
+    failure = "‖x − F(x)‖² is {0} here, yet no fixed point at an ε below {1} lies within √(δ² + {1})"
+    cover = _Cover(circuit, delta, [*unknowns.given, *almost], unknowns.taken[:-1], pure.state)
+    goal = Goal(near, failure, (distance, eta))
+    return Statement([*almost, eta > 0], [goal], existence=partial(brouwer, pure), own_way=cover.complete)
+
+
+def _in_ball(centre: Sequence[Value], squared_radius: Value, point: Sequence[Value]) -> Truth:
+    return squared_distance(centre, point) <= squared_radius
+
+
+def _one_is_near(circuit: Circuit, delta: mpq, numbers: Sequence[Value], eta: Value) -> list[Truth]:
+    exactly = Exactly()
+    close = partial(_in_ball, list(map(exactly, numbers)), delta**2 + exactly(eta))
+    return [fixed_point_below(circuit, exactly(eta), close)[1], *exactly.conditions]
+
+
+@dataclass
+class _Cover:
+    """Covers the almost fixed points with balls of radius δ, each about a point that z3 proves refined.
+
+    z3 does far better on these queries, each about one given point, than on the bound as a whole.
+    """
+
+    circuit: Circuit
+    delta: mpq
+    uncovered: list[Truth]
+    """That `state` is almost fixed, and outside each ball so far."""
+    variables: list[Value]
+    state: list[Value]
+    centres: list[Sequence[Value]] = field(default_factory=list)
+
+    def complete(self, effort: int) -> Settled:
+        for _ in range(_BALLS_AT_FIRST * effort // EFFORT):
+            stray = ask(self.uncovered, effort, self.variables)
+            if stray.status == "unsat":
+                each_refined = [stays_away(self.circuit, centre) for centre in self.centres]
+                return Settled(lemmas=[*each_refined, all_of(self.uncovered)])
+            if stray.status != "sat":
+                raise Stuck(stray.status)
+            point = stray.values[len(self.variables) - len(self.state) :]
+            for eta in _MARGINS:
+                if ask(_one_is_near(self.circuit, self.delta, point, eta), effort).status == "unsat":
+                    return Settled(model=[*stray.values, eta])
+            if not (centre := self._refined_near(point, effort)):
+                break
+            self._add_ball(centre, effort)
+        raise Stuck("exhausted")
+
+    def _refined_near(self, numbers: Sequence[Value], effort: int) -> list[Value]:
+        """A new centre. Boxes keep a linear query linear: first one inside the ball, then one around it."""
+        exactly, centre = Exactly(), [z3.Real(f"centre{index}") for index in range(len(numbers))]
+        point = list(map(exactly, numbers))
+        new = [any_of(x != exactly(old) for x, old in zip(centre, other)) for other in self.centres]
+        for reach in (self.delta / len(point), self.delta):
+            query = [beside(point, reach, centre), refined(self.circuit, centre), *new, *exactly.conditions]
+            if found := ask(query, effort, centre).values:
+                return found
+        return []
+
+    def _add_ball(self, centre: Sequence[Value], effort: int) -> None:
+        if (status := ask([stays_away(self.circuit, centre)], effort).status) != "unsat":
+            raise Stuck(status)
+        exactly = Exactly()
+        self.centres.append(centre)
+        self.uncovered.append(squared_distance(map(exactly, centre), self.state) > self.delta**2)
+        self.uncovered += exactly.conditions
