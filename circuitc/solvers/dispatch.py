@@ -7,14 +7,14 @@ from itertools import chain, islice
 
 from circuitc.certificates.solution import Behaviour, Solution
 from circuitc.errors import InputError, LimitError
-from circuitc.games.concepts import PROPER, Concept
+from circuitc.games.concepts import NASH, PERFECT, PROPER, Concept
 from circuitc.games.sequence_form import SequenceForm
 from circuitc.games.structure import Interactions, constant_sum
 
 DELTA = Fraction(1, 10**6)
 
 _LEXIMIN_FROM = 60
-"""Sequences in all. Below this, pivoting ends before HiGHS has loaded."""
+"""Sequences in all. Below this both methods take milliseconds, and trembles certify more."""
 
 _PATHS_PER_EQUILIBRIUM = 12
 
@@ -74,7 +74,12 @@ def _auto(form: SequenceForm, request: Request) -> Solution:
     if Interactions(form).obstacle:
         return _settled(form, request) or _homotopy(form, request)
     large = len(form.players) == 2 and sum(own.size for own in form.treeplexes) >= _LEXIMIN_FROM
-    if large and request.concept == PROPER and request.suits_leximin and constant_sum(form) is not None:
+    if (
+        large
+        and request.concept in (PROPER, PERFECT, NASH)
+        and request.suits_leximin
+        and constant_sum(form) is not None
+    ):
         return _leximin(form, request)
     return _lemke(form, request)
 
