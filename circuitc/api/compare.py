@@ -62,7 +62,8 @@ def compare(
 
 def _row(entries: Sequence[tuple[str, str, str, Fraction]], leeway: Fraction) -> Row:
     (player, place, name, _), values = entries[0], tuple(value for *_, value in entries)
-    return Row(player, place, name, values, max(values) - min(values) > leeway * max(1, *map(abs, values)))
+    low, high = min(values), max(values)
+    return Row(player, place, name, values, high - low > leeway * max(Fraction(1), high, -low))
 
 
 def _solutions(

@@ -16,6 +16,7 @@ from circuitc.algebra.polyhedra import Vector, dot
 from circuitc.algebra.rationals import abbreviate, fraction
 from circuitc.certificates.solution import Solution
 from circuitc.certificates.verify import verify_solution
+from circuitc.display import Displayed
 from circuitc.errors import NotVerifiedError
 from circuitc.games.concepts import NASH, Concept
 from circuitc.games.polytope import PolytopeGame
@@ -32,7 +33,7 @@ class PlayerPoint:
 
 
 @dataclass(frozen=True)
-class PolytopeSolution:
+class PolytopeSolution(Displayed):
     concept: str
     exact: bool
     players: tuple[PlayerPoint, ...]

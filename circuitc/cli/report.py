@@ -15,7 +15,7 @@ from circuitc.api.load import Loaded
 from circuitc.certificates.fixed_point import FixedPoint
 from circuitc.certificates.numeric import NumericCertificate
 from circuitc.certificates.polytope import PolytopeSolution
-from circuitc.certificates.solution import Solution
+from circuitc.certificates.solution import Certificate, Solution
 from circuitc.certificates.trembles import Plans, beliefs, mistakes, trembling_plans
 from circuitc.cli.terminal import printable, table
 from circuitc.formats.documents import heading, sparse_document
@@ -59,11 +59,14 @@ def document(game: Loaded, answer: Answer, extras: Extras | None = None) -> dict
         for infoset, forms in zip(player["infosets"], own):
             infoset["closed_forms"] = forms
     if extras and isinstance(game, Game):
-        _add_extras(fields["players"], sequence_form(game), trembling_plans(answer.certificate), extras)
+        _add_extras(fields["players"], sequence_form(game), answer.certificate, extras)
     return fields
 
 
-def _add_extras(players: list[dict[str, Any]], form: SequenceForm, plans: Plans, extras: Extras) -> None:
+def _add_extras(
+    players: list[dict[str, Any]], form: SequenceForm, certificate: Certificate, extras: Extras
+) -> None:
+    plans = trembling_plans(certificate)
     if extras.beliefs:
         for player, own in zip(players, beliefs(form, plans)):
             for infoset, belief in zip(player["infosets"], own):
@@ -71,7 +74,7 @@ def _add_extras(players: list[dict[str, Any]], form: SequenceForm, plans: Plans,
     for index, player in enumerate(players if extras.mistakes else ()):
         player["mistakes"] = [
             {"sequence": mistake.sequence, "cost": sparse_document(mistake.cost.terms())}
-            for mistake in mistakes(form, plans, index)
+            for mistake in mistakes(form, plans, index, _tolerance(certificate))
         ]
 
 
@@ -101,7 +104,7 @@ def details(game: Loaded | None, answer: Solution | PolytopeSolution, extras: Ex
         form, plans = sequence_form(game), trembling_plans(answer.certificate)
         yield from _trembles(form, plans, answer.exact) if extras.trembles else ()
         yield from _beliefs(form, plans, answer.exact) if extras.beliefs else ()
-        yield from _mistakes(form, plans) if extras.mistakes else ()
+        yield from _mistakes(form, plans, _tolerance(answer.certificate)) if extras.mistakes else ()
 
 
 def number(value: Fraction, solution: Solution | PolytopeSolution) -> str:
@@ -112,8 +115,11 @@ def number(value: Fraction, solution: Solution | PolytopeSolution) -> str:
     certificate = certified.certificate
     if certificate.leeway:
         return decimal(mpq(value), mpq(certificate.leeway))
-    rounded = isinstance(certificate, NumericCertificate) and certificate.tolerance
-    return decimal(mpq(value), _SHOWN_ACCURACY) if rounded else spell(value)
+    return decimal(mpq(value), _SHOWN_ACCURACY) if _tolerance(certificate) else spell(value)
+
+
+def _tolerance(certificate: Certificate) -> mpq:
+    return mpq(certificate.tolerance if isinstance(certificate, NumericCertificate) else 0)
 
 
 def _points(solution: PolytopeSolution) -> Iterator[str]:
@@ -171,11 +177,11 @@ def _beliefs(form: SequenceForm, plans: Plans, exact: bool) -> Iterator[str]:
                 yield from table(((number(p), ", ".join(game.history(n))) for n, p in belief.items()), "    ")
 
 
-def _mistakes(form: SequenceForm, plans: Plans) -> Iterator[str]:
+def _mistakes(form: SequenceForm, plans: Plans, tolerance: mpq) -> Iterator[str]:
     yield "\nMistakes from the cheapest to the dearest, to leading order\n"
     rows = [("sequence", "cost", "probability")]
     for player, names in enumerate(form.names):
-        for sequence, cost, probability in mistakes(form, plans, player):
+        for sequence, cost, probability in mistakes(form, plans, player, tolerance):
             rows.append((names[sequence], _leading_term(cost), _leading_term(probability)))
     yield from table(rows)
 

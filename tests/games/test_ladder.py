@@ -96,6 +96,12 @@ def test_compare_leaves_out_a_concept_that_meets_a_limit():
         compare(example("entry"), [Concept("huge", too_many)])
 
 
+def test_a_numerical_answer_has_closed_forms_and_its_ties_are_no_mistakes():
+    players = run("solve", EXAMPLES / "three_players.game", "--mistakes", "--json").json["players"]
+    assert [player["mistakes"] for player in players] == [[], [], []]
+    assert players[0]["infosets"][0]["closed_forms"] == ["(-3 + √17)/2", "(5 - √17)/2"]
+
+
 LEAFWISE = Concept("leafwise", lambda treeplex: list(permutations(treeplex.leaves, 2)))
 
 
