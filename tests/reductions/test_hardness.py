@@ -8,7 +8,7 @@ import pytest
 import circuitc
 from circuitc.api.reduce import reduce
 from tests.commands import circuitc as run
-from tests.sample_polytopes import dot
+from tests.sample_polytopes import corners, dot, payoff
 
 pytestmark = pytest.mark.filterwarnings("ignore::circuitc.Note")
 
@@ -28,6 +28,17 @@ OUTSIDE_THE_CONDITIONS = [[], [0], [0, 0], [1], [-1], [0, 1, 0], [1, -1], [2], [
 @pytest.mark.parametrize("weights", OUTSIDE_THE_CONDITIONS + list(map(random_weights, range(36))), ids=str)
 def test_partition(weights):
     assert reduce("partition", weights).solve() is has_partition(weights)
+
+
+@pytest.mark.parametrize("weights", [[0], [1], [2], [1, -1], [3, 1, 2], [5, 0, -3]], ids=str)
+def test_the_second_player_cannot_reorder_the_vertices(weights):
+    game = circuitc.loads(reduce("partition", weights).text)
+    vertices = corners(game.polytopes[0])
+    # The payoff is linear in y, so the two ends speak for all that lies between.
+    levels = [[payoff(game, 0, [vertex, [y]]) for y in (0, 1)] for vertex in vertices]
+    gaps = [high[1] - low[1] for high, low in product(levels, repeat=2) if high[0] > low[0]]
+    assert min(gaps) >= 0
+    assert (min(gaps) == 0) == (sum(map(abs, weights)) == 1)
 
 
 def test_the_random_instances_have_both_answers_at_six_weights():
