@@ -31,9 +31,9 @@ def solve(
 ) -> Solution:
     """An exact equilibrium. The search sets out from `start`, else from a profile drawn by `seed`.
 
-    The first lexicographic path ends the loop, unless ε is also a floor under every action. Then it
-    stands in the matrix, where it must be a number. But the bases are finitely many, so below some ε
-    a basis that is an equilibrium once is one for good (Farina and Gatti 2017).
+    The lexicographic path is exact, unless ε is also a floor under every action. Then it stands in the
+    matrix, where it must be a number. But the bases are finitely many, so below some ε a basis that is
+    an equilibrium once is one for good.
     """
     game, draw = PerturbedGame(form, concept), random.Random(seed or 0)
     basis = opening(game, start or prior(form, None if seed is None else draw))
@@ -44,6 +44,8 @@ def solve(
             basis.set_floor(mpq(1, 1 << bits))
         if squarings >= PACKINGS or not sort_and_mend(basis, Packing(basis, bits, draw)):
             lexicographic(basis)
+            if not basis.floor:
+                return certified(form, concept, certificate(basis), "lemke")
         with suppress(NotVerifiedError):
             return certified(form, concept, certificate(basis), "lemke")
         squarings += 1

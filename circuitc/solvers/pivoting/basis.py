@@ -100,7 +100,7 @@ class Basis:
             blocks[-1].append(seam)
         return blocks
 
-    # Each pivot makes or breaks one tie, and returns it.
+    # The four kinds of pivot. Each makes or breaks one tie, and returns it.
 
     def add_action(self, action: int) -> Tie:
         infoset = self.game.infoset_of[action]
@@ -128,6 +128,7 @@ class Basis:
         return self.tie_at(block[-len(rarest)])
 
     def untie(self, kept: Container[Tie] = ()) -> None:
+        """Break all ties but these."""
         self.joined = {seam for seam in self.joined if self.tie_at(seam) in kept}
         for tie in self.ties():
             if tie not in kept:
@@ -149,7 +150,10 @@ class Basis:
             self.seams |= {after: before for before, after in pairwise(places)}
 
     def shift(self, tie: Tie) -> Shift:
+        """Shifts are kept for reuse, but not without bound: a long path meets very many ties."""
         if tie not in self._shifts:
+            if len(self._shifts) > self.game.size:
+                self._shifts = {own: self._shifts[own] for own in self.ties() if own in self._shifts}
             _, flow, plan = self.masses({tie: ONE}, ZERO, ())
             utility = self.game.utility(plan, [ZERO] * self.game.size)
             self._shifts[tie] = Shift(tie, flow, {s: plan[s] for s in nonzero(plan)}, utility)

@@ -1,5 +1,6 @@
 """Where a path sets out. Any vertex will do, but one near an equilibrium saves most of the pivots."""
 
+import math
 import random
 from collections.abc import Sequence
 
@@ -8,10 +9,9 @@ from gmpy2 import mpq
 from circuitc.algebra.rationals import ONE, ZERO
 from circuitc.certificates.solution import Behaviour
 from circuitc.games.sequence_form import SequenceForm
+from circuitc.progress import tick
 from circuitc.solvers.pivoting.basis import Basis
 from circuitc.solvers.pivoting.perturbed import PerturbedGame
-
-ROUNDS = 16
 
 
 def prior(form: SequenceForm, draw: random.Random | None) -> Behaviour:
@@ -31,11 +31,13 @@ def opening(game: PerturbedGame, start: Behaviour) -> Basis:
     """A best reply to some rounds of fictitious play from `start`, whose likelier actions win ties.
 
     Each information set keeps its own average, with later rounds counting more. Unlike an average of
-    plans, that also learns what to believe off the path of play.
+    plans, that also learns what to believe off the path of play. A round costs about as much as a pivot.
     """
     odds = [p for own in start for p in (ONE, *(p for mix in own for p in mix))]
     played, total = list(odds), 1
-    for weight in range(1, min(ROUNDS, game.size // 8) + 2):
+    rounds = max(1, math.isqrt(game.size) - 3)
+    for weight in range(1, rounds + 1):
+        tick("fictitious play", weight, rounds)
         plan = [ONE] * game.size
         for action, parent in game.parent.items():
             plan[action] = plan[parent] * (played[action] / total)

@@ -89,13 +89,13 @@ class PerturbedGame:
                 self.powers += range(first, first + len(pool))
         self.degree = max(self.powers, default=len(self.roots) * self._height())
         """The power of ε in the rarest tremble, or in the rarest play where every action trembles."""
-        require("entries", self.size * self.degree, "this game's table of trembles")
 
         self.influence = self._influence(form)
         """For each sequence, what a unit of it adds to the utility of which others."""
         largest = max((abs(payoff) for row in self.influence for _, payoff in row), default=ONE)
         self.spread = int(largest).bit_length()
         """How many bits lie between the least payoff and the largest."""
+        require("entries", self.size * self.degree * (1 + self.spread // 64), "this game's table of trembles")
 
     def _height(self) -> int:
         depth = [0] * self.size

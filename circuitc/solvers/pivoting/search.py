@@ -25,7 +25,9 @@ NOISE_BITS = 64
 ATTEMPTS = 10
 """How many paths may end in a ray or outrun their budget, which doubles each time."""
 SORTS = 200
+"""How many sorts one attempt may take. About ten is usual."""
 FIRST_WATCHED = 8
+"""How many sequences may come under watch at once. Later it is half as many as there are already."""
 
 
 def lexicographic(basis: Basis) -> None:
@@ -74,6 +76,8 @@ class Packing:
 
 
 class State(NamedTuple):
+    """What a sort changes."""
+
     order: tuple[int, ...]
     point: Point
     cost: list[Value]
@@ -111,7 +115,7 @@ def _attempt(basis: Basis, packing: Packing, budget: int) -> bool:
 
 
 def _watch_more(basis: Basis, culprits: Sequence[int], old: State, cycling: bool) -> None:
-    """A path is about quadratic in the number watched, so that grows slowly, the likeliest mistakes first."""
+    """A path is about quadratic in the number watched, so add few, the likeliest mistakes first."""
     watched = basis.watched
     fresh = [s for s in culprits if s not in watched][: max(FIRST_WATCHED, len(watched) // 2)]
     if cycling and not fresh:
