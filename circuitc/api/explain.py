@@ -12,13 +12,13 @@ from circuitc.circuits.program import Program
 from circuitc.errors import InputError, Note, NotVerifiedError
 from circuitc.explain.diagrams import Diagrams
 from circuitc.explain.equilibrium import limits
+from circuitc.explain.folding import tree_top
 from circuitc.explain.markup import svg
 from circuitc.explain.page import page
 from circuitc.explain.picture import Picture
 from circuitc.explain.story import CircuitStory, GameStory, Story
 from circuitc.explain.subjects import Subjects
 from circuitc.explain.tikz import tikz
-from circuitc.explain.trees import tree_sheets
 from circuitc.games.concepts import Concept
 from circuitc.games.polytope import PolytopeGame
 from circuitc.games.sequence_form import sequence_form
@@ -73,7 +73,7 @@ def _tree(game: Game, solution: Solution | None) -> Picture:
             reported_behaviour(sequence_form(game), solution)
         except NotVerifiedError as error:
             raise InputError(f"the solution does not fit the game: {error.message}") from None
-    tree = tree_sheets(game, _LEAVES_DRAWN, odds=limits(solution) if solution else None)
+    tree = tree_top(game, _LEAVES_DRAWN, limits(solution) if solution else None)
     if tree.left_out:
         _note(f"the tree is too large to draw whole: {tree.left_out:,} of its nodes are folded")
     return tree.sheets[0].picture

@@ -178,6 +178,7 @@ class Diagrams:
             "" if (value := circuit.constant_at(own)) is None else number(value, 6) for own in read
         )
         sign = _SIGNS[op]
-        label = f"{left} {sign} {right}" if op in (Op.SUB, Op.SPLIT) else f"{sign} {left or right}"
+        after = f"({right})" if op == Op.SUB and right.startswith("−") else right
+        label = f"{left} {sign} {after}" if op in (Op.SUB, Op.SPLIT) else f"{sign} {left or right}"
         title = f"%{wire} = {op.name.lower()} {left or f'%{read[0]}'} {right or f'%{read[1]}'}"
         return Vertex(label.strip(), "split" if op == Op.SPLIT else "gate", *where, title, self._on(wire))

@@ -70,7 +70,8 @@ def _matrix(form: SequenceForm, subjects: Subjects) -> Matrix | None:
 def _sum(form: SequenceForm, subjects: Subjects, player: int) -> str:
     def term(at: Profile, value: mpq) -> str:
         factors = map(subjects.of_sequence, form.players, at)
-        return f"{number(value)} " + "".join(symbol("x", own) for own in factors if own is not None)
+        product = "".join(symbol("x", own) for own in factors if own is not None)
+        return ("−" * (value < 0) if product and abs(value) == 1 else f"{number(value)} ") + product
 
     payoff = form.payoffs[player]
     more = f" + … ({len(payoff):,} terms in all)" * (len(payoff) > _MOST_TERMS)

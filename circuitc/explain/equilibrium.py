@@ -4,7 +4,7 @@ All of it is computed here exactly, and only then rounded. The page's script doe
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count, islice
@@ -18,10 +18,12 @@ from circuitc.certificates.leximin import LeximinCertificate
 from circuitc.certificates.numeric import NumericCertificate
 from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
-from circuitc.certificates.trembles import Mistake, Plans, mistakes, trembling_plans
+from circuitc.certificates.trembles import Plans, trembling_plans
+from circuitc.explain.appraisal import Appraisal, appraise
 from circuitc.explain.notation import equal_to, log10, number, rounded, series
 from circuitc.explain.scale import Scale
 from circuitc.explain.subjects import Subjects
+from circuitc.games.concepts import Concept
 from circuitc.games.sequence_form import SequenceForm
 from circuitc.games.treeplex import ROOT
 
@@ -82,14 +84,16 @@ def probability(solution: Solution | PolytopeSolution, value: mpq | Fraction, ro
     return "≈" + (f"{float(near):z.3f}".replace("-", "−") if abs(near) < 10 else rounded(near))
 
 
-def equilibrium(form: SequenceForm, subjects: Subjects, solution: Solution) -> Equilibrium:
+def equilibrium(form: SequenceForm, subjects: Subjects, solution: Solution, concept: Concept) -> Equilibrium:
     certificate = solution.certificate
     if isinstance(certificate, LeximinCertificate):
         plans: Plans = [list(map(Polynomial, plan)) for plan in certificate.plans]
         trembles = _first_appearances(certificate)
     else:
         plans = trembles = trembling_plans(certificate)
-    rows, ratios, left_out = _ranked(form, subjects, plans, trembles)
+    noise = mpq(certificate.tolerance) if isinstance(certificate, NumericCertificate) else ZERO
+    appraisals = [appraise(form, plans, player, concept) for player in form.players]
+    rows, ratios, left_out = _ranked(appraisals, subjects, trembles, noise)
     values = [mpq(certificate.eps)] if isinstance(certificate, NumericCertificate) else _usable(trembles)
     masses = [[mass(eps) / root(eps) for mass, root in ratios] for eps in values]
     scale, limit = Scale.covering(_log(mass) for own in masses for mass in own), _behaviour(solution)
@@ -105,7 +109,7 @@ def equilibrium(form: SequenceForm, subjects: Subjects, solution: Solution) -> E
     ]
     stops.append(stop("→ 0", [], [ZERO] * len(rows)))
     start = next((index for index, eps in enumerate(values) if eps <= _FIRST_SHOWN), 0)
-    table = list(islice(_values(form, subjects, plans), MOST_ROWS))
+    table = list(islice(_values(appraisals, subjects, noise), MOST_ROWS))
     return Equilibrium(solution, limits(solution), table, rows, left_out, scale, stops, start)
 
 
@@ -125,25 +129,19 @@ def _first_appearances(certificate: LeximinCertificate) -> Plans:
 
 
 def _ranked(
-    form: SequenceForm, subjects: Subjects, plans: Plans, trembles: Plans
+    appraisals: list[Appraisal], subjects: Subjects, trembles: Plans, noise: mpq
 ) -> tuple[list[MistakeRow], list[tuple[Polynomial, Polynomial]], int]:
     """The mistakes to chart, each one's probability as a ratio, and how many more there are."""
-    rows, masses, left_out = [], [], 0
-    for player, own in enumerate(trembles):
-        ranked: Sequence[Mistake] = mistakes(form, plans, player)
+    rows, ratios, left_out = [], [], 0
+    for player, (appraisal, own) in enumerate(zip(appraisals, trembles)):
+        ranked = appraisal.mistakes(noise)
         shown = ranked[:: len(ranked) // _MOST_MISTAKES + 1]
         left_out += len(ranked) - len(shown)
-        for sequence, cost, _ in shown:
-            subject = subjects.infosets[player][0].start + sequence - 1
-            words = series(cost, _unit(plans, player)), series(own[sequence], own[ROOT], 1)
-            rows.append(MistakeRow(player, subject, *words))
-            masses.append((own[sequence], own[ROOT]))
-    return rows, masses, left_out
-
-
-def _unit(plans: Plans, player: int) -> Polynomial:
-    """A plan's root need not be 1, and a player's utilities carry the others' roots as factors."""
-    return math.prod((plan[ROOT] for other, plan in enumerate(plans) if other != player), start=Polynomial(1))
+        for sequence, cost in shown:
+            words = series(cost, appraisal.unit), series(own[sequence], own[ROOT], 1)
+            rows.append(MistakeRow(player, subjects.of_player(player)[sequence - 1], *words))
+            ratios.append((own[sequence], own[ROOT]))
+    return rows, ratios, left_out
 
 
 def _usable(trembles: Plans) -> list[mpq]:
@@ -168,13 +166,16 @@ def _shares(form: SequenceForm, plans: Plans, eps: mpq) -> Iterator[mpq]:
             )
 
 
-def _values(form: SequenceForm, subjects: Subjects, plans: Plans) -> Iterator[ValueRow]:
-    for player, treeplex in enumerate(form.treeplexes):
-        utility, unit = form.utility(player, plans), _unit(plans, player)
-        columns = zip(utility, treeplex.values(utility)[0], treeplex.regrets(utility))
-        for sequence, row in enumerate(columns):
-            if (subject := subjects.of_sequence(player, sequence)) is not None:
-                yield ValueRow(subject, *(series(entry, unit) for entry in row))
+def _values(appraisals: list[Appraisal], subjects: Subjects, noise: mpq) -> Iterator[ValueRow]:
+    for player, own in enumerate(appraisals):
+        actions = islice(zip(own.utilities, own.values, own.regrets), 1, None)
+        for subject, row in zip(subjects.of_player(player), actions):
+            yield ValueRow(subject, *(_beyond(noise, entry, own.unit) for entry in row))
+
+
+def _beyond(noise: mpq, value: Polynomial, unit: Polynomial) -> str:
+    """Within a numeric certificate's tolerance, a value is no different from 0."""
+    return "≈0" if value and noise and abs(value[0]) <= noise else series(value, unit)
 
 
 def _log(mass: mpq) -> float:

@@ -79,7 +79,7 @@ def symbol(letter: str, subject: int) -> str:
     return letter + str(subject + 1).translate(_LOWERED)
 
 
-def shortened(label: str, room: int = 18) -> str:
+def shortened(label: str, room: int = 24) -> str:
     """A label that is too long keeps both ends, since like labels often differ only at one."""
     text = visible(label)
     return text if len(text) <= room else text[: room // 2] + "…" + text[room // 2 + 1 - room :]

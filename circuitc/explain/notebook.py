@@ -5,10 +5,10 @@ from circuitc.certificates.solution import Solution
 from circuitc.circuits.circuit import Circuit
 from circuitc.explain.diagrams import Diagrams
 from circuitc.explain.equilibrium import probability
+from circuitc.explain.folding import tree_top
 from circuitc.explain.markup import render
 from circuitc.explain.notation import counted
 from circuitc.explain.subjects import Subjects
-from circuitc.explain.trees import tree_sheets
 from circuitc.games.tree import Game
 
 _ROWS, _GATES_DRAWN, _GATES_FOLDED = 40, 300, 200_000
@@ -21,7 +21,7 @@ def html(shown: object) -> str:
     if isinstance(shown, PolytopeSolution):
         return render("notebook/points.html", solution=shown, probability=probability)
     if isinstance(shown, Game):
-        tree = tree_sheets(shown, _ROWS)
+        tree = tree_top(shown, _ROWS)
         sizes = [counted(len(shown.players), "player"), counted(len(shown.nodes), "node")]
         sizes += [f"{tree.left_out:,} of them folded"] * bool(tree.left_out)
         return render("notebook/figure.html", title=shown.title, sizes=sizes, sheets=tree.sheets)

@@ -44,15 +44,20 @@ class OpenedSystem:
     lowered: Picture
 
 
-def opened(high: Diagrams, low: Diagrams) -> OpenedSplit | OpenedSystem | None:
-    """The first system that has a row, or else the first split. `low` shows the lowering of `high`."""
+def opened(
+    high: Diagrams, low: Diagrams, last_conditions: Sequence[str]
+) -> OpenedSplit | OpenedSystem | None:
+    """The first system that has a row, or else the first split. `low` shows the lowering of `high`.
+
+    `last_conditions` are better words for the conditions of the system's last rows.
+    """
     circuit, words = high.circuit, _Words(high)
     splits = circuit.wires_of(Op.SPLIT).tolist()
     state = len(circuit.inputs) + len(splits)
     heads = [wire for wire in circuit.wires_of(Op.CLF).tolist() if not circuit.right[wire]]
     for head, system in zip(heads, circuit.systems):
         if len(system.bounds):
-            return _system(words, low, head, state)
+            return _system(words, low, head, state, last_conditions)
         state += system.size
     if not splits:
         return None
@@ -60,18 +65,22 @@ def opened(high: Diagrams, low: Diagrams) -> OpenedSplit | OpenedSystem | None:
     return OpenedSplit(splits[0], gap, width, _update(low, len(circuit.inputs), "pgw", {}))
 
 
-def _system(words: "_Words", low: Diagrams, head: int, state: int) -> OpenedSystem:
+def _system(words: "_Words", low: Diagrams, head: int, state: int, last: Sequence[str]) -> OpenedSystem:
     """`state` is the index of the system's first input in the lowered circuit."""
     circuit, about = words.circuit, words.about[head:]
     system = circuit.systems[circuit.left[head]]
-    numbers = about if words.is_game else range(system.size)
     terms, bounds, conditions = system.terms(), system.bounds.tolist(), system.conditions.tolist()
 
     def row(index: int) -> Row:
-        side = [words.times(wire, symbol("y", numbers[k])) for k, wire in terms[index][:_MOST_TERMS]]
+        side = [words.times(wire, symbol("y", k)) for k, wire in terms[index][:_MOST_TERMS]]
         left = signed_sum(side + ["…"] * (len(terms[index]) > _MOST_TERMS))
         subjects = {about[column] for column, _ in terms[index][:1]} - {NO_SUBJECT}
-        return Row(words.positive(conditions[index]), f"{left} ≤ {words.of(bounds[index])}", list(subjects))
+        condition = (
+            last[index - len(bounds)]
+            if len(bounds) - index <= len(last)
+            else words.positive(conditions[index])
+        )
+        return Row(condition, f"{left} ≤ {words.of(bounds[index])}", list(subjects))
 
     # The rows whose conditions vary come first, and of those the ones that read best.
     def dullness(index: int) -> tuple[bool, bool]:
@@ -79,7 +88,7 @@ def _system(words: "_Words", low: Diagrams, head: int, state: int) -> OpenedSyst
 
     order = sorted(range(len(bounds)), key=dullness)
     first = len(circuit.parameters) + state
-    scaled = {first + column: symbol("t", numbers[column]) for column in range(system.size)}
+    scaled = {first + column: symbol("t", column) for column in range(system.size)}
     lowered = _update(low, state + system.size + order[0], ("μ", "", "h"), scaled)
     rows = list(map(row, order[:_MOST_ROWS]))
     return OpenedSystem(system.size, number(system.radius), len(bounds), rows, lowered)
@@ -118,7 +127,6 @@ class _Words:
 
     def __init__(self, diagrams: Diagrams) -> None:
         self.circuit, self.about = diagrams.circuit, diagrams.about
-        self.is_game = bool(diagrams.subjects.infosets)
         self.constants = _constants(self.circuit)
 
     def of(self, wire: int) -> str:
@@ -143,9 +151,5 @@ class _Words:
         if wire in self.constants:
             return series(self.constants[wire])
         if circuit.op[wire] == Op.INPUT:
-            index = wire - len(circuit.parameters)
-            return symbol("x", index) if self.is_game else shortened(circuit.inputs[index])
-        # Of the gates of that step, the encoding gives a subject to the regrets themselves and no others.
-        if self.is_game and circuit.made_by(wire).name == "regrets" and circuit.subject[wire] != NO_SUBJECT:
-            return symbol("r", circuit.subject.item(wire))
+            return shortened(circuit.inputs[wire - len(circuit.parameters)])
         return f"%{wire}"

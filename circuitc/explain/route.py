@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from circuitc.circuits.analysis import degrees
 from circuitc.circuits.circuit import Circuit, Op
 from circuitc.explain.diagrams import Diagrams
+from circuitc.explain.notation import symbol
 from circuitc.explain.opened import OpenedSplit, OpenedSystem, opened
 from circuitc.explain.picture import Sheet
 from circuitc.explain.sparsity import Sparsity, sparsity
@@ -85,7 +86,9 @@ class Route:
         nothing = LeftOut(
             "nothing to lower", "This circuit has no CLF gate, so the lowering only clips its outputs."
         )
-        return self.excess or opened(self._diagrams, Diagrams(self.pure, self.subjects)) or nothing
+        if self.excess:
+            return self.excess
+        return opened(self._diagrams, Diagrams(self.pure, self.subjects), self._comparisons()) or nothing
 
     @cached_property
     def lcp(self) -> Sparsity | LeftOut:
@@ -116,6 +119,19 @@ class Route:
         if isinstance(self.lcp, Sparsity):
             counters["rows"] = self.lcp.row_counts
         return {name: [own[s] for s in range(len(self.subjects))] for name, own in counters.items()}
+
+    def _comparisons(self) -> list[str]:
+        """The conditions that end the first player's CLF gate: one for each pair that the concept names.
+
+        The wires cannot tell this, since a regret may have been folded into another gate.
+        """
+        if not self.form or not self.circuit.systems:
+            return []
+        treeplex = self.form.treeplexes[self.subjects.owners[0]]
+        regrets = ["0", *(symbol("r", subject) for subject in range(treeplex.size - 1))]
+        return [
+            f"{regrets[worse]} > {regrets[better]}" for worse, better in self.pipeline.concept.pairs(treeplex)
+        ]
 
     @cached_property
     def _not_linear(self) -> LeftOut | None:

@@ -60,9 +60,9 @@ def _kind(entry: Entry) -> str:
 
 
 def _dashes(places: Iterable[tuple[int, int]]) -> str:
-    """To be stroked with square caps, so that a dash of no length is one cell."""
+    """With square caps, a dash of almost no length is one cell. A PDF would drop one of no length at all."""
     return "".join(
-        f"M{column} {row}h{length - 1}"
+        f"M{column} {row}h{length - 1}.1"
         for row, own in groupby(sorted(places), key=lambda place: place[0])
         for column, length in _runs(column for _, column in own)
     )

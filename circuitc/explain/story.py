@@ -12,10 +12,11 @@ from circuitc.circuits.program import Program
 from circuitc.errors import LimitError, Source
 from circuitc.explain.equations import Equations, equations
 from circuitc.explain.equilibrium import Equilibrium, equilibrium
+from circuitc.explain.folding import Folded, tree_sheets
 from circuitc.explain.listing import Listing, game_listing, polytope_listing, program_listing, stored_listing
+from circuitc.explain.picture import text_width
 from circuitc.explain.route import LeftOut, Route
 from circuitc.explain.subjects import Subjects
-from circuitc.explain.trees import Folded, tree_sheets
 from circuitc.formats.efg import read_efg, write_efg
 from circuitc.games.concepts import CONCEPTS, PROPER, Concept
 from circuitc.games.polytope import PolytopeGame
@@ -104,7 +105,10 @@ class GameStory:
 
     @cached_property
     def tree(self) -> Folded:
-        return tree_sheets(self.game, _ROWS_PER_SHEET, _NODES_DRAWN, [""] * len(self.subjects))
+        found = map(self.equilibrium, self.concepts.values())
+        limits = [each.limits for each in found if isinstance(each, Equilibrium)]
+        widest = [max(texts, key=text_width) for texts in zip([""] * len(self.subjects), *limits)]
+        return tree_sheets(self.game, _ROWS_PER_SHEET, _NODES_DRAWN, widest)
 
     @cached_property
     def equations(self) -> Equations:
@@ -119,7 +123,7 @@ class GameStory:
         if concept not in self._equilibria:
             found = self._solution(concept)
             self._equilibria[concept] = (
-                found if isinstance(found, LeftOut) else equilibrium(self.form, self.subjects, found)
+                found if isinstance(found, LeftOut) else equilibrium(self.form, self.subjects, found, concept)
             )
         return self._equilibria[concept]
 

@@ -16,7 +16,7 @@ from circuitc.games.treeplex import ROOT
 @dataclass(frozen=True)
 class Subjects:
     parts: Sequence[tuple[str, ...]]
-    """Each subject's player, information set and action, or just the name of a circuit's input."""
+    """Each subject's player, information set (if it needs a name) and action, or a circuit's input."""
     owners: Sequence[int]
     infosets: Sequence[Sequence[range]] = ()
     """For each player and information set, the subjects that are its actions."""
@@ -31,7 +31,9 @@ class Subjects:
         for player, (name, infosets) in enumerate(zip(source.players, source.infosets)):
             for index, infoset in enumerate(infosets, 1):
                 runs[player].append(range(len(parts), len(parts) + len(infoset.actions)))
-                where = (name or f"Player {player + 1}", infoset.label or f"#{index}")
+                where = [name or f"Player {player + 1}"]
+                if infoset.label or len(infosets) > 1:
+                    where.append(infoset.label or f"#{index}")
                 parts += [(*where, action or f"#{k}") for k, action in enumerate(infoset.actions, 1)]
                 owners += [player] * len(infoset.actions)
         return Subjects(parts, owners, runs)
@@ -39,9 +41,13 @@ class Subjects:
     def __len__(self) -> int:
         return len(self.parts)
 
+    def of_player(self, player: int) -> range:
+        runs = self.infosets[player]
+        return range(runs[0].start, runs[-1].stop) if runs else range(0)
+
     def of_sequence(self, player: int, sequence: int) -> int | None:
         """The root is no subject, since its probability is the constant 1."""
-        return None if sequence == ROOT else self.infosets[player][0].start + sequence - 1
+        return None if sequence == ROOT else self.of_player(player)[sequence - 1]
 
     def name(self, subject: int) -> str:
         return " · ".join(self.parts[subject])
@@ -51,7 +57,7 @@ class Subjects:
         return " · ".join(self.parts[subject][-2:])
 
     def infoset_name(self, subject: int) -> str:
-        return " · ".join(self.parts[subject][:2])
+        return " · ".join(self.parts[subject][:-1])
 
     def tone(self, subject: int) -> str:
         return "muted" if subject == NO_SUBJECT else player_tone(self.owners[subject])

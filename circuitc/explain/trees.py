@@ -7,111 +7,55 @@ nodes every information set has a lane to itself, down which a dashed line joins
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
-from itertools import islice
 
 from circuitc.explain.notation import counted, number, shortened
-from circuitc.explain.picture import Box, Line, Mark, Picture, Sheet, Text, player_tone, text_width
+from circuitc.explain.picture import Box, Line, Mark, Picture, Text, player_tone, text_width
 from circuitc.explain.subjects import Subjects
 from circuitc.games.tree import Chance, Game, Move, Terminal
 
 NODE, LANE, FAN, MARGIN, HEADING = 17, 15, 26, 14, 26
-ROW, ROW_WITH_ODDS = 26, 33
-"""The page writes a second probability under a branch."""
-
-_LEVELS_PER_ROW, _NODES_PER_ROW = 0.25, 1.75
-_ROOM_FOR_A_PROBABILITY = "≈0.000"
+ROW = 26
+LIVE_ROW, LIVE_LABEL = 33, 54
+"""The room for the second probability that the page writes under a branch."""
 
 
 @dataclass(eq=False)
-class _Spot:
+class Spot:
     """A node that is drawn. One with no `children` is a leaf, or stands for its folded subtree."""
 
     node: int
-    parent: "_Spot | None" = None
+    parent: "Spot | None" = None
     action: int = 0
-    children: list["_Spot"] = field(default_factory=list)
+    children: list["Spot"] = field(default_factory=list)
+    opens: int | None = None
     column: int = 0
     x: float = 0
     y: float = 0
 
 
-@dataclass(frozen=True)
-class Folded:
-    sheets: list[Sheet]
-    left_out: int
-    """The nodes that are on no sheet."""
+class TreeDrawing:
+    """`spots` stand in depth-first order, and `odds` has the probability to write at each action.
 
-
-def tree_sheets(game: Game, rows: int, nodes: int = 0, odds: Sequence[str] | None = None) -> Folded:
-    """The tree in sheets of about `rows` leaves. No further sheet is begun once `nodes` are drawn.
-
-    `odds` has the probability to write at each action. Where it is blank, room is left for one.
-    """
-    subjects = Subjects.of(game)
-    blocks, parents = [_block(game, 0, rows, nodes > 0)], [-1]
-    drawn = len(blocks[0])
-    for index, block in enumerate(blocks):
-        for spot in block:
-            if drawn < nodes and not spot.children and game.actions(game.nodes[spot.node]):
-                blocks.append(_block(game, spot.node, rows, True))
-                parents.append(index)
-                drawn += len(blocks[-1]) - 1
-    sheet_of = {block[0].node: index for index, block in enumerate(blocks)}
-    sheets = [
-        Sheet(
-            _Drawing(game, subjects, block, sheet_of, odds).picture(),
-            " › ".join(map(shortened, game.history(block[0].node))),
-            parent if parent >= 0 else None,
-        )
-        for block, parent in zip(blocks, parents)
-    ]
-    return Folded(sheets, len(game.nodes) - drawn)
-
-
-def _block(game: Game, root: int, rows: int, has_more_sheets: bool) -> list[_Spot]:
-    """Whole levels from `root` down, while they fit, or until each subtree left would fit a sheet whole.
-
-    Even the root shows only so many branches.
+    On a `live` tree the page's script writes the probabilities, and `odds` only says how much room they need.
     """
 
-    def is_small(spot: _Spot) -> bool:
-        return game.ends[spot.node] - spot.node <= rows * _NODES_PER_ROW
-
-    spots = level = [_Spot(root)]
-    used = 1
-    for depth in range(max(4, round(rows * _LEVELS_PER_ROW))):
-        used += sum(max(len(game.actions(game.nodes[spot.node])) - 1, 0) for spot in level)
-        if (
-            depth
-            and not is_small(spots[0])
-            and (used > rows or (has_more_sheets and all(map(is_small, level))))
-        ):
-            break
-        for spot in level:
-            children = islice(game.children(spot.node), 4 * rows)
-            spot.children = [_Spot(child, spot, action) for action, child in enumerate(children)]
-        level = [child for spot in level for child in spot.children]
-        spots = spots + level
-    return sorted(spots, key=lambda spot: spot.node)
-
-
-class _Drawing:
     def __init__(
         self,
         game: Game,
         subjects: Subjects,
-        spots: list[_Spot],
-        sheet_of: dict[int, int],
+        spots: list[Spot],
         odds: Sequence[str] | None,
+        live: bool = False,
     ) -> None:
-        self.game, self.subjects, self.spots, self.sheet_of, self.odds = game, subjects, spots, sheet_of, odds
-        self.row = ROW if odds is None or all(odds) else ROW_WITH_ODDS
+        self.game, self.subjects, self.spots, self.odds, self.live = game, subjects, spots, odds, live
+        self.row = LIVE_ROW if live else ROW
         self.inner = [spot for spot in spots if spot.children]
         self.ends = [spot for spot in spots if not spot.children]
         self.label_zones: dict[int, tuple[float, float]] = {}
-        self.joined: list[list[_Spot]] = []
+        self.joined: list[list[Spot]] = []
         self._place_rows()
         self._place_columns()
         self.right = self._place_lanes()
@@ -133,7 +77,7 @@ class _Drawing:
         for spot in reversed(self.inner):
             spot.y = (spot.children[0].y + spot.children[-1].y) / 2
 
-    def _group(self, spot: _Spot) -> Hashable:
+    def _group(self, spot: Spot) -> Hashable:
         node = self.game.nodes[spot.node]
         return (node.player, node.infoset) if isinstance(node, Move) else spot.node
 
@@ -143,11 +87,9 @@ class _Drawing:
         for spot in self.inner:
             above[self._group(spot)] += [self._group(spot.parent)] if spot.parent else []
         columns: dict[Hashable, int] = {}
-        try:
+        with suppress(CycleError):
             for group in TopologicalSorter(above).static_order():
                 columns[group] = max((columns[earlier] + 1 for earlier in above[group]), default=0)
-        except CycleError:
-            pass
         for spot in self.inner:
             spot.column = columns.get(self._group(spot), spot.parent.column + 1 if spot.parent else 0)
 
@@ -156,7 +98,7 @@ class _Drawing:
         x: float = MARGIN + NODE / 2
         for column in range(max((spot.column for spot in self.inner), default=-1) + 1):
             here = [spot for spot in self.inner if spot.column == column]
-            groups: dict[Hashable, list[_Spot]] = defaultdict(list)
+            groups: dict[Hashable, list[Spot]] = defaultdict(list)
             for spot in here:
                 groups[self._group(spot)].append(spot)
             taken_until: list[float] = []
@@ -175,7 +117,7 @@ class _Drawing:
             spot.x = x
         return x
 
-    def _labels(self, parent: _Spot, child: _Spot) -> tuple[str, str | None]:
+    def _labels(self, parent: Spot, child: Spot) -> tuple[str, str | None]:
         """A branch's action, and its probability if it has one to show."""
         node = self.game.nodes[parent.node]
         action = self.game.actions(node)[child.action]
@@ -183,23 +125,25 @@ class _Drawing:
             return action, number(node.probabilities[child.action], 7)
         return action, None if self.odds is None else self.odds[self._about(parent)[child.action]]
 
-    def _label_width(self, parent: _Spot, child: _Spot) -> float:
+    def _label_width(self, parent: Spot, child: Spot) -> float:
         action, odds = self._labels(parent, child)
-        beside = 0 if odds is None else 6 + text_width(odds or _ROOM_FOR_A_PROBABILITY, 11.5)
-        return 4 + text_width(shortened(action)) + beside
+        beside = 0 if odds is None else 6 + text_width(odds, 11.5)
+        return max(4 + text_width(shortened(action)) + beside, LIVE_LABEL if self.live else 14)
 
-    def _about(self, spot: _Spot) -> range:
+    def _about(self, spot: Spot) -> range:
         node = self.game.nodes[spot.node]
         return self.subjects.infosets[node.player][node.infoset] if isinstance(node, Move) else range(0)
 
-    def _tone(self, spot: _Spot) -> str:
+    def _tone(self, spot: Spot) -> str:
         node = self.game.nodes[spot.node]
         return player_tone(node.player) if isinstance(node, Move) else "muted"
 
-    def _branch(self, parent: _Spot, child: _Spot) -> Mark:
+    def _branch(self, parent: Spot, child: Spot) -> Mark:
         start, end = self.label_zones[parent.column]
         action, odds = self._labels(parent, child)
         about = self._about(parent)[child.action : child.action + 1]
+        if self.live and about:
+            odds = ""
         shapes: list[Line | Text] = [
             Line([(parent.x, parent.y), (start, child.y), (child.x, child.y)], 0.6 if odds == "0" else 1.4),
             Text((start + 4, child.y - 9), shortened(action), "start"),
@@ -209,11 +153,11 @@ class _Drawing:
         title = self.subjects.name(about[0]) if about else action
         return Mark(shapes, self._tone(parent), "branch", title, about)
 
-    def _infoset(self, members: list[_Spot]) -> Mark:
+    def _infoset(self, members: list[Spot]) -> Mark:
         line = Line([(spot.x, spot.y) for spot in (members[0], members[-1])], dashed=True)
         return Mark([line], self._tone(members[0]), "wire", about=self._about(members[0]))
 
-    def _node(self, spot: _Spot) -> Mark:
+    def _node(self, spot: Spot) -> Mark:
         node, centre = self.game.nodes[spot.node], (spot.x, spot.y)
         if not isinstance(node, Move):
             return Mark([Box(centre, NODE, NODE, 2), Text(centre, "N", size=10.5)], "muted", title="Chance")
@@ -231,7 +175,7 @@ class _Drawing:
         marks = [Mark([Box((spot.x, spot.y), 5, 5, 2.5, solid=True) for spot, _ in leaves], "muted")]
         x = self.right + 2
         for player, name in enumerate(self.game.players):
-            heading = shortened(f"{player + 1} {name}", 14)
+            heading = shortened(name if name.endswith(str(player + 1)) else f"{player + 1} {name}", 14)
             cells = [(spot.y, number(node.payoffs[player])) for spot, node in leaves]
             width = 10 + max([1.1 * text_width(heading, 11), *(text_width(text) for _, text in cells)])
             texts = [Text((x + width / 2, y), text) for y, text in cells]
@@ -242,11 +186,10 @@ class _Drawing:
         widest = max((box.centre[0] + box.width / 2 for box, _ in folds), default=0)
         return marks + [mark for _, mark in folds], max(x, widest) + MARGIN / 2
 
-    def _folds(self, spots: Iterator[_Spot]) -> Iterator[tuple[Box, Mark]]:
+    def _folds(self, spots: Iterator[Spot]) -> Iterator[tuple[Box, Mark]]:
         for spot in spots:
-            opens = self.sheet_of.get(spot.node)
-            label = counted(self.game.ends[spot.node] - spot.node, "node") + " ›" * (opens is not None)
+            label = counted(self.game.ends[spot.node] - spot.node, "node") + " ›" * (spot.opens is not None)
             width = 14 + text_width(label, 11)
             box = Box((spot.x + width / 2, spot.y), width, 20, 5)
             shapes = (box, Text(box.centre, label, size=11))
-            yield box, Mark(shapes, self._tone(spot), "fold", label, self._about(spot), opens)
+            yield box, Mark(shapes, self._tone(spot), "fold", label, self._about(spot), spot.opens)
