@@ -13,6 +13,7 @@ from circuitc.api.compile import loaded
 from circuitc.api.load import Loaded
 from circuitc.api.targets import Metadata, Settings, target_named
 from circuitc.circuits.circuit import Circuit
+from circuitc.circuits.program import Program
 from circuitc.errors import InputError, Note
 from circuitc.formats.circuit_text import write_text
 from circuitc.formats.efg import write_efg
@@ -22,7 +23,6 @@ from circuitc.games.tree import Game
 from circuitc.reductions.chain import Trace
 from circuitc.reductions.encoding import Encoding
 from circuitc.reductions.lowering import Lower
-from circuitc.reductions.sequence_form import ToSequenceForm
 from circuitc.reductions.squaring import squarings_for_guarantee
 
 
@@ -73,9 +73,10 @@ def exported(
 def _provenance(trace: Trace, settings: Settings) -> Metadata:
     """What the instance was made from. Only what took part in making it is named."""
     metadata: Metadata = {"game_sha256": _digest(trace)}
-    if ToSequenceForm.name in trace:
+    if not isinstance(trace.source, Program | Circuit) and not isinstance(trace.target, Game):
         metadata["concept"] = settings.pipeline.concept.name
-        metadata["encoding"] = settings.pipeline.encoding if Encoding.name in trace else "explicit"
+        if Encoding.name in trace or settings.explicit:
+            metadata["encoding"] = "explicit" if settings.explicit else settings.pipeline.encoding
     for _, stage in trace.stages:
         if (eps := getattr(stage, "eps", None) or getattr(stage.target, "eps", None)) is not None:
             metadata["eps"] = spell(eps)

@@ -21,8 +21,8 @@ Item = TypeVar("Item")
 
 _PUNCTUATION = re.compile(r"[\s,:]*")
 _PASTED = re.compile(
-    r"""(?P<string>"(?:[^"\\]++|\\.)*+")
-      | [“”„](?P<curly>(?:[^"“”\\]++|\\.)*+)["“”]
+    r"""(?P<string>"(?:[^"\\]++|\\.)*+"?)
+      | [“”„](?P<curly>(?:[^"“”\\]++|\\.)*+)["“”]?
       | (?P<numeral>[-+−–]?\.?\d[-+−–\w./]*)""",
     re.VERBOSE,
 )

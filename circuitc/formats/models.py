@@ -31,8 +31,9 @@ def read_model(source: Source, names: Sequence[str], digits: int) -> Point:
     if "unknown" in terms or "timeout" in terms:
         raise LimitError("the solver gave up, so there is no model to decode")
     bindings: dict[str, Term] = {}
+    wanted = set(names)  # z3 also lists gates, even those of other files that it read in the same session.
     for name, term in _bindings(terms):
-        if name in bindings:
+        if name in bindings and name in wanted:
             raise InputError(f"{source.name} gives |{name}| two values")
         bindings[name] = term
     evaluator, values = _Evaluator(digits), []

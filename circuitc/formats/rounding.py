@@ -15,6 +15,8 @@ from circuitc.algebra.rationals import ONE, ZERO, parse_rational, simplest_betwe
 _DOUBLE_DIGITS = 17
 _MACHINE_DIGITS = 12
 """Nobody types this many digits, so such a list is rounded even if its errors cancel."""
+_MOST_DIGITS = 400
+"""Longer numerals count as exact. Simplifying them would take minutes."""
 
 
 def unrounded(numerals: Sequence[str]) -> list[mpq] | None:
@@ -26,7 +28,7 @@ def unrounded(numerals: Sequence[str]) -> list[mpq] | None:
     decimals = [_as_decimal(numeral, value) for numeral, value in zip(numerals, values)]
     digits = max((len(decimal.as_tuple().digits) for decimal in decimals if decimal is not None), default=0)
     as_printed = values if sum(values, ZERO) == ONE else None
-    if digits < (_MACHINE_DIGITS if as_printed else 2):
+    if not (_MACHINE_DIGITS if as_printed else 2) <= digits <= _MOST_DIGITS:
         return as_printed
     intervals = [_interval(value, decimal, digits) for value, decimal in zip(values, decimals)]
     simplest = _simplest_distribution(intervals)
@@ -60,7 +62,7 @@ def _simplest_distribution(intervals: Sequence[tuple[mpq, mpq]]) -> list[mpq] | 
     left, chosen = ONE, {}
     for (low, high), count in Counter(intervals).items():
         least, most = least - count * low, most - count * high
-        value = simplest_between(max(low, (left - most) / count), min(high, (left - least) / count))
-        chosen[low, high] = value
+        lowest, highest = max(low, (left - most) / count), min(high, (left - least) / count)
+        chosen[low, high] = value = lowest if lowest == highest else simplest_between(lowest, highest)
         left -= count * value
     return [chosen[interval] for interval in intervals]

@@ -72,8 +72,8 @@ def _gates(circuit: Circuit, eps: mpq | None, terms: dict[int, str]) -> Iterator
             )
             terms[wire] = _numeral(known[wire])
         else:
-            terms[wire] = f"${wire}"
-            yield f"(define-fun ${wire} () Real {_TERMS[Op(op)].format(terms[left], terms[right])})\n"
+            terms[wire] = f"$g{wire}"
+            yield f"(define-fun $g{wire} () Real {_TERMS[Op(op)].format(terms[left], terms[right])})\n"
 
 
 def _system(system: System, first: int, terms: Mapping[int, str]) -> Iterator[str]:

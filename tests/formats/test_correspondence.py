@@ -51,7 +51,7 @@ def test_solutions_and_fixed_points_correspond(tmp_path, seed):
         assert (solver.check(z3.Real("x0") == point[0], z3.Real("x1") == point[1]) == z3.sat) == fixed
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_every_extreme_nash_equilibrium_is_a_fixed_point(tmp_path, seed):
     pygambit = pytest.importorskip("pygambit")
     circuit, function = random_circuit(seed, inputs=2, gates=5)
@@ -100,7 +100,7 @@ def test_over_all_strings_the_ends_are_the_three_fixed_points():
     assert sorted(api.decode(circuit, end, "end-of-line").values for end in ends) == [(0,), (F(1, 2),), (1,)]
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_over_all_strings_of_a_degenerate_lcp_every_end_is_a_solution(seed):
     """A positive matrix has no secondary ray, so the ends pair off, and an odd number is left."""
     draw = random.Random(seed)

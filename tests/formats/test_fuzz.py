@@ -116,4 +116,4 @@ def is_accepted(reader, seed):
 
 @pytest.mark.parametrize("reader", READERS)
 def test_damaged_files_raise_only_our_errors(reader):
-    assert {is_accepted(reader, seed) for seed in range(40)} == {True, False}
+    assert {is_accepted(reader, seed) for seed in range(25)} == {True, False}

@@ -4,6 +4,7 @@ import warnings
 from fractions import Fraction as F
 from itertools import product
 
+import gmpy2
 import pytest
 
 from circuitc.errors import InputError, LimitError, Note, Source
@@ -104,6 +105,12 @@ def test_decimals_that_sum_to_one_mean_what_they_say(numerals):
 def test_other_probabilities_that_miss_one_are_errors(numerals):
     with pytest.raises(InputError, match="not 1"):
         lottery(*numerals.split())
+
+
+def test_very_long_probabilities_are_taken_as_printed():
+    first = gmpy2.mpz(7) ** 118_000
+    numerals = [f"0.{str(part).zfill(100_000)}" for part in (first, 10**100_000 - first)]
+    assert lottery(*numerals)[0] == F(int(first), 10**100_000)
 
 
 def test_one_note_for_a_whole_file():
