@@ -1,7 +1,6 @@
-"""What trembles tell beyond the limit: the beliefs off the path, and the mistakes in order of cost."""
+"""A certificate's trembles, and the beliefs that they give, off the path too."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -17,12 +16,6 @@ from circuitc.games.tree import Move
 Plans = Sequence[Sequence[Polynomial]]
 
 
-class Mistake(NamedTuple):
-    sequence: int
-    cost: Polynomial
-    probability: Polynomial
-
-
 def trembling_plans(certificate: Certificate) -> Plans:
     """The certificate's plans. Those at one given ε are constants."""
     if isinstance(certificate, SymbolicCertificate):
@@ -30,6 +23,11 @@ def trembling_plans(certificate: Certificate) -> Plans:
     if isinstance(certificate, NumericCertificate):
         return [list(map(Polynomial, plan)) for plan in certificate.plans]
     raise InputError(f"a {certificate.kind} certificate has no trembles", hint="solve with --trembles")
+
+
+def tolerance_of(certificate: Certificate) -> mpq:
+    """How close two regrets may be and still count as tied."""
+    return mpq(certificate.tolerance if isinstance(certificate, NumericCertificate) else 0)
 
 
 def beliefs(form: SequenceForm, plans: Plans) -> list[list[dict[int, mpq]]]:
@@ -55,15 +53,3 @@ def _dominant_shares(terms: dict[int, tuple[int, mpq]]) -> dict[int, mpq]:
     weights = {node: weight if order == lowest else ZERO for node, (order, weight) in terms.items()}
     total = sum(weights.values(), ZERO)
     return {node: weight / total for node, weight in weights.items()} if total else {}
-
-
-def mistakes(form: SequenceForm, plans: Plans, player: int, tolerance: mpq = ZERO) -> list[Mistake]:
-    """The actions that are worse than a sibling by more than `tolerance`, the cheapest sequence first."""
-    regrets = form.regrets(player, plans)
-    worse = [
-        Mistake(action, regrets[action], plans[player][action])
-        for parent, actions in form.treeplexes[player].infosets
-        for action in actions
-        if regrets[action] - regrets[parent] > tolerance
-    ]
-    return sorted(worse, key=lambda mistake: mistake.cost)

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from gmpy2 import mpq
 
-from circuitc.algebra.polynomials import Polynomial
 from circuitc.algebra.rationals import abbreviate, decimal, spell
 from circuitc.api.load import Loaded
 from circuitc.certificates.fixed_point import FixedPoint
-from circuitc.certificates.numeric import NumericCertificate
 from circuitc.certificates.polytope import PolytopeSolution
-from circuitc.certificates.solution import Certificate, Solution
-from circuitc.certificates.trembles import Plans, beliefs, mistakes, trembling_plans
+from circuitc.certificates.solution import Solution
+from circuitc.certificates.trembles import tolerance_of
+from circuitc.cli.extras import Extras
 from circuitc.cli.terminal import printable, table
-from circuitc.formats.documents import heading, sparse_document
+from circuitc.formats.documents import heading
 from circuitc.formats.polytope_solutions import polytope_solution_document
 from circuitc.formats.solutions import solution_document
 from circuitc.games.polytope import PolytopeGame
-from circuitc.games.sequence_form import SequenceForm, sequence_form
+from circuitc.games.sequence_form import sequence_form
 from circuitc.games.tree import Game
 from circuitc.games.vertex_game import vertex_game
 
@@ -30,18 +28,6 @@ Answer = Solution | PolytopeSolution | FixedPoint
 
 _SHOWN_ACCURACY = mpq(1, 10**12)
 """For rationals that stand next to an irrational solution, and have far more digits than anyone reads."""
-
-
-@dataclass(frozen=True)
-class Extras:
-    """What to show beside the probabilities."""
-
-    trembles: bool = False
-    beliefs: bool = False
-    mistakes: bool = False
-
-    def __bool__(self) -> bool:
-        return self.trembles or self.beliefs or self.mistakes
 
 
 def document(game: Loaded, answer: Answer, extras: Extras | None = None) -> dict[str, Any]:
@@ -59,23 +45,8 @@ def document(game: Loaded, answer: Answer, extras: Extras | None = None) -> dict
         for infoset, forms in zip(player["infosets"], own):
             infoset["closed_forms"] = forms
     if extras and isinstance(game, Game):
-        _add_extras(fields["players"], sequence_form(game), answer.certificate, extras)
+        extras.add_to(fields["players"], sequence_form(game), answer)
     return fields
-
-
-def _add_extras(
-    players: list[dict[str, Any]], form: SequenceForm, certificate: Certificate, extras: Extras
-) -> None:
-    plans = trembling_plans(certificate)
-    if extras.beliefs:
-        for player, own in zip(players, beliefs(form, plans)):
-            for infoset, belief in zip(player["infosets"], own):
-                infoset["beliefs"] = list(map(spell, belief.values()))
-    for index, player in enumerate(players if extras.mistakes else ()):
-        player["mistakes"] = [
-            {"sequence": mistake.sequence, "cost": sparse_document(mistake.cost.terms())}
-            for mistake in mistakes(form, plans, index, _tolerance(certificate))
-        ]
 
 
 def lines(game: Loaded | None, answer: Answer, extras: Extras | None = None) -> Iterator[str]:
@@ -101,10 +72,7 @@ def details(game: Loaded | None, answer: Solution | PolytopeSolution, extras: Ex
         if answer.mixture and isinstance(game, PolytopeGame):
             yield from details(vertex_game(game), answer.mixture, extras)
     elif isinstance(game, Game):
-        form, plans = sequence_form(game), trembling_plans(answer.certificate)
-        yield from _trembles(form, plans, answer.exact) if extras.trembles else ()
-        yield from _beliefs(form, plans, answer.exact) if extras.beliefs else ()
-        yield from _mistakes(form, plans, _tolerance(answer.certificate)) if extras.mistakes else ()
+        yield from extras.lines(sequence_form(game), answer)
 
 
 def number(value: Fraction, solution: Solution | PolytopeSolution) -> str:
@@ -115,11 +83,7 @@ def number(value: Fraction, solution: Solution | PolytopeSolution) -> str:
     certificate = certified.certificate
     if certificate.leeway:
         return decimal(mpq(value), mpq(certificate.leeway))
-    return decimal(mpq(value), _SHOWN_ACCURACY) if _tolerance(certificate) else spell(value)
-
-
-def _tolerance(certificate: Certificate) -> mpq:
-    return mpq(certificate.tolerance if isinstance(certificate, NumericCertificate) else 0)
+    return decimal(mpq(value), _SHOWN_ACCURACY) if tolerance_of(certificate) else spell(value)
 
 
 def _points(solution: PolytopeSolution) -> Iterator[str]:
@@ -155,37 +119,3 @@ def _closed_forms(game: Loaded | None, solution: Solution) -> list[list[list[str
     from circuitc.solvers.closed_form import closed_forms
 
     return closed_forms(sequence_form(game), solution)
-
-
-def _trembles(form: SequenceForm, plans: Plans, exact: bool) -> Iterator[str]:
-    yield "\nTrembles: the probability of each sequence, relative to the player's own line\n"
-    for names, plan in zip(form.names, plans):
-        yield from table(
-            (name, str(mass) if exact else abbreviate(mass[0])) for name, mass in zip(names, plan)
-        )
-
-
-def _beliefs(form: SequenceForm, plans: Plans, exact: bool) -> Iterator[str]:
-    game, number = form.game, spell if exact else abbreviate
-    yield "\nBeliefs at each information set of several nodes\n"
-    for player, own in enumerate(beliefs(form, plans)):
-        for infoset, belief in enumerate(own):
-            if len(belief) != 1:
-                label = game.infosets[player][infoset].label or f"#{infoset + 1}"
-                yield printable(f"  {game.players[player]} at {label}{'' if belief else ': never reached'}")
-                yield "\n"
-                yield from table(((number(p), ", ".join(game.history(n))) for n, p in belief.items()), "    ")
-
-
-def _mistakes(form: SequenceForm, plans: Plans, tolerance: mpq) -> Iterator[str]:
-    yield "\nMistakes from the cheapest to the dearest, to leading order\n"
-    rows = [("sequence", "cost", "probability")]
-    for player, names in enumerate(form.names):
-        for sequence, cost, probability in mistakes(form, plans, player, tolerance):
-            rows.append((names[sequence], _leading_term(cost), _leading_term(probability)))
-    yield from table(rows)
-
-
-def _leading_term(polynomial: Polynomial) -> str:
-    order, coefficient = polynomial.order, polynomial.leading
-    return str(Polynomial.of({order: coefficient})) if order else abbreviate(coefficient)

@@ -37,7 +37,7 @@ def solve(
 
     Example: circuitc solve christmas_pennies.game --trembles
     """
-    from circuitc.cli.report import Extras
+    from circuitc.cli.extras import Extras
     from circuitc.cli.solving import Job
     from circuitc.formats.documents import stream
     from circuitc.games.concepts import SERVED_BY

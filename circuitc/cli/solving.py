@@ -9,6 +9,7 @@ from typing import Any
 from circuitc.api.load import Loaded, load_with
 from circuitc.api.solve import equilibria, solve
 from circuitc.cli import report
+from circuitc.cli.extras import Extras
 from circuitc.cli.terminal import say
 from circuitc.errors import CircuitcError, InputError, LimitError, Note
 from circuitc.formats.documents import heading
@@ -25,7 +26,7 @@ class Job:
     eps: Any
     start: str | None
     count: int | None
-    extras: report.Extras
+    extras: Extras
     timeout: float | None
 
     def lines(self, file: str) -> Iterator[str]:

@@ -7,10 +7,11 @@ from gmpy2 import mpq
 
 import circuitc
 from circuitc.algebra.polynomials import EPS, Polynomial
+from circuitc.certificates.appraisal import appraise
 from circuitc.certificates.numeric import NumericCertificate
 from circuitc.certificates.solution import certified
 from circuitc.certificates.symbolic import SymbolicCertificate
-from circuitc.certificates.trembles import beliefs, mistakes
+from circuitc.certificates.trembles import beliefs
 from circuitc.games.concepts import CONCEPTS, PROPER
 from circuitc.games.sequence_form import sequence_form
 from tests.normal_form import behaviour_at, is_sequentially_proper
@@ -134,6 +135,6 @@ def test_beliefs_off_the_path_follow_the_commoner_tremble():
 
 def test_mistakes_are_ranked_by_cost():
     game = circuitc.from_arrays([0, 5, 3])
-    found = mistakes(sequence_form(game), circuitc.solve(game).certificate.plans, 0)
-    assert [(mistake.sequence, mistake.cost) for mistake in found] == [(3, 2), (1, 5)]
-    assert found[0].probability > found[1].probability
+    plans = circuitc.solve(game).certificate.plans
+    assert appraise(sequence_form(game), plans, 0, PROPER).mistakes(mpq(0)) == [(3, 2), (1, 5)]
+    assert plans[0][3] > plans[0][1]

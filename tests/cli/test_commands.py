@@ -154,3 +154,15 @@ def test_examples_are_listed_and_copied_but_never_over_a_changed_file(tmp_path):
     (tmp_path / "kuhn.game").write_text("mine")
     assert circuitc("examples", "kuhn", "--copy", tmp_path).status == 2
     assert (tmp_path / "kuhn.game").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("example", "concept"), [("three_players", "proper"), ("christmas_pennies", "extensive-perfect")]
+)
+def test_an_action_that_is_played_is_no_mistake(example, concept):
+    solution = circuitc("solve", EXAMPLES / f"{example}.game", "--concept", concept, "--mistakes", "--json")
+    for player in solution.json["players"]:
+        probabilities = ["1", *(p for infoset in player["infosets"] for p in infoset["probabilities"])]
+        assert {mistake["sequence"] for mistake in player["mistakes"]} == {
+            sequence for sequence, p in enumerate(probabilities) if p == "0"
+        }
