@@ -1,7 +1,7 @@
 """Gambit's `.efg` format: a game tree, one node after another, depth first."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from operator import add
 from typing import NamedTuple
@@ -13,6 +13,9 @@ from circuitc.formats.rounding import unrounded
 from circuitc.games.tree import Chance, Game, Infoset, Move, Node, Terminal
 from circuitc.limits import limit, require
 from circuitc.progress import tick
+
+_NodeReader = Callable[[str], tuple[Node | None, int]]
+"""From a node's name, the node if it is an inner one, and its number of branches."""
 
 
 class _Outcome(NamedTuple):
@@ -57,17 +60,16 @@ class _Reader:
     def nodes(self) -> Iterator[Node]:
         scanner, nothing = self.scanner, self.nothing.payoffs
         pending = [nothing]  # For each node still to come, what has been paid on the way to it.
+        readers: dict[str, _NodeReader] = {"p": self.move, "c": self.chance, "t": lambda _: (None, 0)}
         count, most = 0, limit("nodes")
         while pending:
             if (count := count + 1) > most or not count % 8192:
                 require("nodes", count + len(pending) - 1, scanner.source.name)
                 tick("characters read", scanner.offset, len(scanner.source.text))
-            if scanner.token.lower() not in ("p", "c", "t"):
+            if not (read := readers.get(scanner.token.lower())):
                 raise scanner.unexpected("a node, which starts with p, c or t")
-            kind, label = scanner.take().lower(), scanner.label("the node's name")
-            inner, branches = (
-                (None, 0) if kind == "t" else self.move(label) if kind == "p" else self.chance(label)
-            )
+            scanner.take()
+            inner, branches = read(label := scanner.label("the node's name"))
             name, payoffs = self.outcome()
             if (earlier := pending.pop()) is not nothing and any(earlier):
                 name, payoffs = "", earlier if payoffs is nothing else tuple(map(add, earlier, payoffs))

@@ -7,6 +7,7 @@ from itertools import product
 import gmpy2
 import pytest
 
+import circuitc as api
 from circuitc.errors import InputError, LimitError, Note, Source
 from circuitc.formats.efg import read_efg, write_efg
 from circuitc.formats.files import read_source
@@ -111,6 +112,12 @@ def test_very_long_probabilities_are_taken_as_printed():
     first = gmpy2.mpz(7) ** 118_000
     numerals = [f"0.{str(part).zfill(100_000)}" for part in (first, 10**100_000 - first)]
     assert lottery(*numerals)[0] == F(int(first), 10**100_000)
+
+
+@pytest.mark.parametrize("method", ["auto", "circuit"])
+def test_a_branch_of_probability_zero_counts_for_nothing(method):
+    game = efg(ENTRY.replace("1/4", "1").replace("0.75", "0"))
+    assert api.solve(game, method=method).payoffs == (F(-1, 2), -2)
 
 
 def test_one_note_for_a_whole_file():
