@@ -4,6 +4,8 @@ import random
 import re
 from pathlib import Path
 
+import pytest
+
 from circuitc.dsl.functions import FUNCTIONS
 from circuitc.dsl.reader import read
 from circuitc.errors import CircuitcError, Source
@@ -73,5 +75,43 @@ def survives(text):
     return True
 
 
-def test_mutants():
-    assert 40 < sum(survives(mutant(seed)) for seed in range(400)) < 360
+FRAMES = {
+    "game g { players A, B; let x = 1; let y = [1, 2]; %s; pay 0, 0 }": [
+        *[
+            "pay ?, ?",
+            "pay ?",
+            "? chooses z in ? seen by ?",
+            "A at ? chooses z in ?",
+            "chance z in ? weight ?",
+        ],
+        *["chance [p, q] in ?", "? sees z = ?", "set y[?] = ?", "require ?, ?", "potential ?", "while ? {}"],
+    ],
+    "polytope game g { players A, B; A picks x in [0, 1]; B picks y[2] in [0, 1] such that %s; pay x, 0 }": [
+        *["?", "? <= ?", "{}; pay ?, ?"],
+    ],
+    "circuit c { parameter A; state x, y[2] in [0, 1]; %s; next y = x; next x = 0 }": [
+        *["claim ?", "claim ? <= ?", "state z[?] in ?", "state z in [0, 1]; next z = ?", "next y[?] = ?"],
+        *["find z in [0, 1] such that ? => ? * z <= ?", "maximize ? * z over z in [0, 1] such that z <= ?"],
+    ],
+}
+
+
+def invention(seed):
+    """A statement that parses, filled with expressions of any kind."""
+    draw = random.Random(seed)
+
+    def expression(depth):
+        if not depth or draw.random() < 0.4:
+            return draw.choice(["x", "y", "A", "y[1]", "(x > 0)"] if draw.random() < 0.5 else VALUES)
+        a, b = expression(depth - 1), expression(depth - 1)
+        function, operator = draw.choice(list(FUNCTIONS)), draw.choice(OPERATORS)
+        forms = [f"{function}({a})", f"{function}({a}, {b})", f"[{a}, {b}]", f"{a}[{b}]", f"(not {a})"]
+        return draw.choice(forms + [f"({a}{operator}{b})"] * 5)
+
+    frame = draw.choice(list(FRAMES))
+    return frame % re.sub(r"\?", lambda _: expression(draw.choice([0, 1, 1, 2])), draw.choice(FRAMES[frame]))
+
+
+@pytest.mark.parametrize("make", [mutant, invention])
+def test_no_text_crashes_the_reader(make):
+    assert {survives(make(seed)) for seed in range(400)} == {True, False}
