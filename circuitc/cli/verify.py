@@ -34,6 +34,7 @@ def verify(
     from circuitc.api.load import load_with
     from circuitc.api.verify import verify
     from circuitc.cli import report
+    from circuitc.cli.extras import Extras
     from circuitc.formats.documents import heading, stream
     from circuitc.formats.profiles import load_profile
 
@@ -48,7 +49,7 @@ def verify(
         emit(stream(heading("circuitc-verification") | verdict | found), output)
     else:
         said = "not verified" if result.verdict == "refuted" else result.verdict
-        extras = report.Extras(trembles=bool(result.solution and result.solution.concept != "nash"))
+        extras = Extras(trembles=bool(result.solution and result.solution.concept != "nash"))
         trembles = report.details(source, result.solution, extras) if result.solution else ()
         emit([f"{said}: {printable(result.reason)}\n", *trembles], output)
     raise typer.Exit(_EXIT_STATUS[result.verdict])

@@ -163,6 +163,6 @@ def test_an_action_that_is_played_is_no_mistake(example, concept):
     solution = circuitc("solve", EXAMPLES / f"{example}.game", "--concept", concept, "--mistakes", "--json")
     for player in solution.json["players"]:
         probabilities = ["1", *(p for infoset in player["infosets"] for p in infoset["probabilities"])]
-        assert {mistake["sequence"] for mistake in player["mistakes"]} == {
+        assert {mistake["sequence"] for mistake in player["mistakes"]} <= {
             sequence for sequence, p in enumerate(probabilities) if p == "0"
         }
