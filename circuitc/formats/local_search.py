@@ -18,8 +18,7 @@ _POLYTOPES = {"permutahedron": Trembles.OTHERS, "agent": Trembles.EVERYONE}
 
 
 def write_pls(search: VertexSearch, metadata: Mapping[str, object]) -> Iterator[str]:
-    origin = {name: value for name, value in metadata.items() if name != "encoding"}  # No circuit is built.
-    return stream(heading(FORMAT) | origin | _fields(search))
+    return stream({**heading(FORMAT), **metadata, **_fields(search)})
 
 
 def write_cls(pair: EitherSolution, metadata: Mapping[str, object]) -> Iterator[str]:
