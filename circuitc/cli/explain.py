@@ -2,7 +2,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from circuitc.cli import options
-from circuitc.cli.terminal import emit, printable, protect_inputs
+from circuitc.cli.terminal import emit, protect_inputs
+from circuitc.formats.labels import visible
 
 if TYPE_CHECKING:
     from circuitc.explain.story import Story
@@ -38,10 +39,10 @@ def _briefly(story: "Story") -> Iterator[str]:
     from circuitc.cli import report
     from circuitc.explain.outline import outline
 
-    yield printable(story.title) + "\n\n"
+    yield visible(story.title) + "\n\n"
     for number, stage in enumerate(outline(story, story.route), 1):
         yield f"{number}. {stage.title}: {stage.size}\n"
-        yield textwrap.fill(printable(stage.gist), 100, initial_indent="   ", subsequent_indent="   ") + "\n"
+        yield textwrap.fill(visible(stage.gist), 100, initial_indent="   ", subsequent_indent="   ") + "\n"
     if answer := story.answer:
         yield "\n"
         yield from report.lines(None, answer)

@@ -102,7 +102,7 @@ class Diagrams:
             label, opens = counted(len(wires), "gate" if phase else "input"), None
             if phase and excerpts:
                 shown = self.cone(heads[-1:], set(wires).__contains__, _GATES_PER_EXCERPT)
-                caption = f"{headings[phase - 1]}: {len(shown)} of the last of its {label}"
+                caption = f"{headings[phase - 1]}: {len(shown)} of its {label}"
                 label, opens = f"{label} ›", len(sheets)
                 sheets.append(Sheet(self.excerpt(shown, {}, {}), caption, 0))
             operands = sorted(block for block in read if keys[block][0] < phase)

@@ -19,8 +19,8 @@ from circuitc.certificates.leximin import LeximinCertificate
 from circuitc.certificates.numeric import NumericCertificate
 from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
-from circuitc.certificates.trembles import Plans, trembling_plans
-from circuitc.explain.notation import equal_to, log10, number, rounded, series
+from circuitc.certificates.trembles import Plans, tolerance_of, trembling_plans
+from circuitc.explain.notation import equal_to, leading_term, log10, number, rounded, series
 from circuitc.explain.scale import Scale
 from circuitc.explain.subjects import Subjects
 from circuitc.games.concepts import Concept
@@ -91,7 +91,7 @@ def equilibrium(form: SequenceForm, subjects: Subjects, solution: Solution, conc
         trembles = _first_appearances(certificate)
     else:
         plans = trembles = trembling_plans(certificate)
-    noise = mpq(certificate.tolerance) if isinstance(certificate, NumericCertificate) else ZERO
+    noise = tolerance_of(certificate)
     appraisals = [appraise(form, plans, player, concept) for player in form.players]
     rows, ratios, left_out = _ranked(appraisals, subjects, trembles, noise)
     values = [mpq(certificate.eps)] if isinstance(certificate, NumericCertificate) else _usable(trembles)
@@ -138,7 +138,7 @@ def _ranked(
         shown = ranked[:: len(ranked) // _MOST_MISTAKES + 1]
         left_out += len(ranked) - len(shown)
         for sequence, cost in shown:
-            words = series(cost, appraisal.unit), series(own[sequence], own[ROOT], 1)
+            words = series(cost, appraisal.unit), leading_term(own[sequence], own[ROOT])
             rows.append(MistakeRow(player, subjects.of_player(player)[sequence - 1], *words))
             ratios.append((own[sequence], own[ROOT]))
     return rows, ratios, left_out

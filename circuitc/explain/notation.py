@@ -9,6 +9,7 @@ from circuitc.algebra.polynomials import Polynomial
 from circuitc.algebra.rationals import digits, spell
 from circuitc.formats.labels import visible
 
+_TERMS = 2
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -49,15 +50,20 @@ def equal_to(value: mpq) -> str:
     return f"= {power_of_ten(exponent)}" if value == mpq(10) ** exponent else f"≈ {text[1:]}"
 
 
-def series(top: Polynomial, bottom: Polynomial | None = None, terms: int = 2) -> str:
+def series(top: Polynomial, bottom: Polynomial | None = None) -> str:
     """The first terms of a bounded ratio as a power series in ε, with an ellipsis if there are more."""
     bottom = bottom or Polynomial(1)
     parts: list[str] = []
-    while top and len(parts) < terms:
+    while top and len(parts) < _TERMS:
         power, coefficient = top.order - bottom.order, top.leading / bottom.leading
         top -= bottom * Polynomial.of({power: coefficient})
         parts.append(_term(coefficient, power))
     return signed_sum(parts) + " + …" * bool(top)
+
+
+def leading_term(top: Polynomial, bottom: Polynomial) -> str:
+    """What a bounded ratio is close to, for small ε."""
+    return _term(top.leading / bottom.leading, top.order - bottom.order).removeprefix("≈") if top else "0"
 
 
 def _term(coefficient: mpq, power: int) -> str:

@@ -16,10 +16,8 @@ _ROWS, _GATES_DRAWN, _GATES_FOLDED = 40, 300, 200_000
 
 def html(shown: object) -> str:
     """A fragment of HTML for a game, a circuit or a solution."""
-    if isinstance(shown, Solution):
+    if isinstance(shown, Solution | PolytopeSolution):
         return render("notebook/solution.html", solution=shown, probability=probability, rows=_ROWS)
-    if isinstance(shown, PolytopeSolution):
-        return render("notebook/points.html", solution=shown, probability=probability)
     if isinstance(shown, Game):
         tree = tree_top(shown, _ROWS)
         sizes = [counted(len(shown.players), "player"), counted(len(shown.nodes), "node")]

@@ -64,24 +64,29 @@ class Subjects:
 
 
 def wire_subjects(circuit: Circuit, count: int) -> list[int]:
-    """Each wire's subject among the first `count` inputs. One that has none, and varies, takes a reader's."""
+    """Each wire's subject among the first `count` inputs.
+
+    An output that has none takes its input's. Any other wire that varies takes that of a gate that reads it.
+    """
     about: list[int] = [own if own < count else NO_SUBJECT for own in circuit.subject.tolist()]
-    for subject, wire in enumerate(circuit.outputs[:count].tolist()):
-        if about[wire] == NO_SUBJECT and circuit.op[wire] < Op.CONST:
-            about[wire] = subject
     varies = (degrees(circuit) > 0).tolist()
 
-    def pass_on(subject: int, *operands: int) -> None:
-        for operand in operands:
-            if about[operand] == NO_SUBJECT and varies[operand]:
-                about[operand] = subject
+    def pass_on(subject: int, *wires: int) -> None:
+        for wire in wires:
+            if about[wire] == NO_SUBJECT and varies[wire]:
+                about[wire] = subject
 
-    for wire, op, left, right in reversed(list(circuit.each_gate())):
-        if op <= Op.SPLIT:
-            pass_on(about[wire], left, right)
-        elif op == Op.CLF and not right:
-            system = circuit.systems[left]
-            # As in the lowering, a row is about the first unknown that it names.
-            for terms, *wires in zip(system.terms(), system.bounds.tolist(), system.conditions.tolist()):
-                pass_on(about[wire + terms[0][0]] if terms else NO_SUBJECT, *wires)
+    backwards = list(circuit.each_gate())[::-1]
+    # An input that a lowering added may get its subject only in the first round.
+    for _ in range(1 + (count < len(circuit.inputs))):
+        for own, output in enumerate(circuit.outputs.tolist(), len(circuit.parameters)):
+            pass_on(about[own], output)
+        for wire, op, left, right in backwards:
+            if op <= Op.SPLIT:
+                pass_on(about[wire], left, right)
+            elif op == Op.CLF and not right:
+                system = circuit.systems[left]
+                # As in the lowering, a row is about the first unknown that it names.
+                for terms, *wires in zip(system.terms(), system.bounds.tolist(), system.conditions.tolist()):
+                    pass_on(about[wire + terms[0][0]] if terms else NO_SUBJECT, *wires)
     return about

@@ -49,7 +49,7 @@ def _box(box: Box, tone: str) -> str:
 
 
 def _text(text: Text, tone: str) -> str:
-    size, (x, y) = _length(text.size), text.at
+    size, (x, y) = round(text.size * _POINTS_PER_PIXEL), text.at  # TeX's own fonts come in whole sizes.
     font = f"\\sffamily\\fontsize{{{size}}}{{{size}}}\\selectfont" + "\\bfseries" * text.bold
     options = f"text={'white' if text.inverted else tone}, anchor={_ANCHORS[text.anchor]}, font={font}"
     return f"\\node[{options}] at {_point((x, y + 0.35 * text.size))} {{{_escaped(text.text)}}}"

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from circuitc.algebra.rationals import ONE, digits
 from circuitc.certificates.fixed_point import FixedPoint
 from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
 from circuitc.errors import NotVerifiedError
 from circuitc.explain.notation import log10, rounded, shortened
 from circuitc.explain.scale import Scale
-from circuitc.problems.lcp import LCP, ParametricLCP
+from circuitc.problems.lcp import LCP
 from circuitc.reductions.chain import Trace
 from circuitc.reductions.limit import limit_from
 from circuitc.solvers.lemke import LemkePath
@@ -21,6 +22,7 @@ End = Solution | PolytopeSolution | FixedPoint | NotVerifiedError
 
 MOST_WATCHED = 24
 """Inputs whose values are recorded along the way."""
+_CHEAP_DIGITS = 100
 
 
 class Basis(NamedTuple):
@@ -47,13 +49,15 @@ class Walk:
 
 def walk(trace: Trace, eps: mpq | None, watched: int, budget: int) -> Walk:
     """Follow the path through the trace's LCP, until the pivots have touched `budget` entries in all."""
-    family: ParametricLCP = trace.target
-    lcp = family if eps is None else family.at(eps)
+    lcp: LCP = trace.target if eps is None else trace.target.at(eps)
+    # Long numbers make every entry dearer, and grow as the pivots go on.
+    longest = max((digits(entry) for row in lcp.rows for entry in row.values()), default=0)
+    budget //= (1 + longest // _CHEAP_DIGITS) ** 2
     path, bases, logs = LemkePath(lcp), [], []
     for entering, leaving in path:
         artificial = path.tableau.value(path.artificial)[0]
         values = (path.tableau.value(index)[0] for index in range(min(watched, MOST_WATCHED)))
-        bases.append(Basis(entering, leaving, rounded(artificial), [int(min(x, 1) * 100) for x in values]))
+        bases.append(Basis(entering, leaving, rounded(artificial), [int(min(x, ONE) * 100) for x in values]))
         logs.append(log10(artificial) if artificial else -math.inf)
         budget -= sum(map(len, path.tableau.rows.values()))
         if not artificial or budget < 0:

@@ -95,6 +95,15 @@ def test_the_links_run_back_to_the_tree_from_any_view(visit):
     assert texts(tab, "#picked b") == ["Guesser · gift · Heads"]
 
 
+def test_each_label_of_a_wide_move_picks_its_own_branch(visit):
+    tab = visit("myerson")
+    for branch in tab.locator("#tree .branch").all():
+        label = branch.locator("text").first
+        label.click()
+        assert texts(tab, "#picked b")[0].endswith(f" · {label.text_content()}")
+        tab.keyboard.press("Escape")
+
+
 def test_the_slider_moves_the_probabilities_and_the_chart(visit):
     tab = visit("christmas_pennies")
     choose(tab, "extensive-perfect")  # Here every mistake has probability ε, whatever the solver.

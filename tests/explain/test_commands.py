@@ -136,6 +136,14 @@ def test_labels_stay_text_in_drawings_and_notebooks():
         assert HOSTILE in "".join(fragment.itertext())
 
 
+def test_a_notebook_shows_a_point_of_a_polytope_and_marks_what_is_not_certified():
+    point = circuitc.solve(circuitc.load(EXAMPLES / "polytope.game"), concept="nash")
+    assert "cover[1]35/47" in "".join(ElementTree.fromstring(point._repr_html_()).itertext())
+    solution = circuitc.solve(circuitc.load(EXAMPLES / "leduc.game"))
+    assert "outside the certificate" in solution._repr_html_()
+    assert "104 more information sets" in solution._repr_html_()
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="there is no TeX")
 def test_tikz_compiles(tmp_path):
     run("draw", PENNIES, "--stage", "clf", "-o", tmp_path / "circuit.tex")

@@ -11,6 +11,12 @@ for (const element of all("[data-about]")) {
   }
 }
 
+// A line is too thin for a finger, so each branch gets a wide twin that cannot be seen.
+for (const line of all(".branch[data-about] path")) {
+  line.after(line.cloneNode());
+  line.nextSibling.classList.add("target");
+}
+
 let picked = [];
 
 function pick(subjects, origin = null) {
