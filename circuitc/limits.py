@@ -18,7 +18,7 @@ LIMITS = {
     "nodes": Limit(5_000_000, "nodes in a game tree"),
     "nesting": Limit(200, "levels of brackets in a source file"),
     "steps": Limit(20_000_000, "steps of a DSL program"),
-    "recursion": Limit(100_000, "nested calls in a DSL program"),
+    "recursion": Limit(100_000, "nested calls, rounds or moves in a DSL program"),
     "digits": Limit(1_000_000, "digits in one number"),
     "degree": Limit(100_000, "powers of ε in a polynomial"),
     "gates": Limit(20_000_000, "gates in a circuit"),

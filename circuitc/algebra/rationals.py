@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Protocol, Self, TypeVar
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpfr, mpq, mpz
 
 from circuitc.errors import InputError, Position
 from circuitc.limits import require
@@ -73,10 +73,12 @@ def spell(value: mpq | Fraction | int) -> str:
 def abbreviate(value: mpq | Fraction | int) -> str:
     """A number for a message: exact if it is short, else its magnitude."""
     exact = mpq(value)
-    if digits(exact) <= 24:
-        return str(exact)
-    magnitude = math.log10(abs(int(exact.numerator))) - math.log10(int(exact.denominator))
-    return f"about {'-' * (exact < 0)}{10 ** (magnitude % 1):.4g}e{math.floor(magnitude)}"
+    return str(exact) if digits(exact) <= 24 else f"about {rounded(exact)}"
+
+
+def rounded(value: mpq) -> str:
+    """Six significant digits, at any magnitude."""
+    return f"{mpfr(value, 64):.6g}"
 
 
 def decimal(value: mpq, accuracy: mpq) -> str:

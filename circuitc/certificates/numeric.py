@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from circuitc.algebra.rationals import ZERO, abbreviate, spell
 from circuitc.certificates.solution import Behaviour, Certificate, check_plans
 from circuitc.errors import NotVerifiedError
-from circuitc.games.concepts import Concept, Trembles
+from circuitc.games.concepts import PROPER, Concept, Trembles
 from circuitc.games.sequence_form import SequenceForm
 from circuitc.games.treeplex import ROOT, Treeplex
 
@@ -37,7 +37,9 @@ class NumericCertificate(Certificate):
         return self.distance
 
     def claim(self, concept: str) -> str:
-        shown = f"an ε-{concept} equilibrium at ε = {_short(self.eps)}, by a numeric certificate"
+        # At one ε the paper's condition on sequences is weaker than Myerson's on strategies.
+        name = "sequentially proper" if concept == PROPER.name else concept
+        shown = f"an ε-{name} equilibrium at ε = {_short(self.eps)}, by a numeric certificate"
         if not self.distance:
             return shown
         return f"{shown}; its distance to the limit is estimated at under {_short(self.distance)}, not proved"

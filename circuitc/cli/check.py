@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from circuitc.cli import options
-from circuitc.cli.terminal import emit, printable, protect_inputs, table
+from circuitc.cli.terminal import emit, protect_inputs, table
+from circuitc.formats.labels import visible
 
 if TYPE_CHECKING:
     from circuitc.proofs.report import Check
@@ -129,10 +130,10 @@ def _lines(result: Check) -> Iterator[str]:
     if result.claim == "all":
         yield from _table(result)
         return
-    yield f"{result.verdict}: {printable(result.statement)}\n"
+    yield f"{result.verdict}: {visible(result.statement)}\n"
     if result.position:
-        yield printable(f"{result.position}:\n{result.position.excerpt()}\n", keep="\n")
-    yield f"{printable(result.reason)}\n" * bool(result.reason)
+        yield visible(f"{result.position}:\n{result.position.excerpt()}\n", keep="\n")
+    yield f"{visible(result.reason)}\n" * bool(result.reason)
     if point := result.counterexample or result.witness:
         yield f"{'counterexample' if result.counterexample else 'witness'}, replayed in exact arithmetic:\n"
         yield from table(

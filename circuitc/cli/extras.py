@@ -9,8 +9,9 @@ from circuitc.algebra.rationals import abbreviate, spell
 from circuitc.certificates.appraisal import appraise
 from circuitc.certificates.solution import Solution
 from circuitc.certificates.trembles import beliefs, tolerance_of, trembling_plans
-from circuitc.cli.terminal import printable, table
+from circuitc.cli.terminal import table
 from circuitc.formats.documents import sparse_document
+from circuitc.formats.labels import visible
 from circuitc.games.concepts import concept_named
 from circuitc.games.sequence_form import SequenceForm
 from circuitc.games.treeplex import ROOT
@@ -58,7 +59,7 @@ def _belief_lines(form: SequenceForm, solution: Solution) -> Iterator[str]:
         for infoset, belief in enumerate(own):
             if len(belief) != 1:
                 label = game.infosets[player][infoset].label or f"#{infoset + 1}"
-                yield printable(f"  {game.players[player]} at {label}{'' if belief else ': never reached'}")
+                yield visible(f"  {game.players[player]} at {label}{'' if belief else ': never reached'}")
                 yield "\n"
                 yield from table(((number(p), ", ".join(game.history(n))) for n, p in belief.items()), "    ")
 
@@ -70,7 +71,7 @@ def _mistake_lines(form: SequenceForm, solution: Solution) -> Iterator[str]:
         for sequence, *terms in _mistakes(form, solution, player):
             cost, probability = (str(term) if term.order else abbreviate(term[0]) for term in terms)
             rows.append((names[sequence], cost, probability))
-    yield from table(rows)
+    yield from table(rows) if rows[1:] else ["  none\n"]
 
 
 def _mistakes(

@@ -30,9 +30,13 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _name in COMMANDS:
-    # The weights of `reduce` may start with a minus sign, and are no option for that.
-    _register = app.command(_name, context_settings={"ignore_unknown_options": _name == "reduce"})
-    _register(getattr(import_module(f"circuitc.cli.{_name}"), _name))
+    _command = getattr(import_module(f"circuitc.cli.{_name}"), _name)
+    app.command(
+        _name,
+        short_help=(_command.__doc__ or "").partition("\n")[0],
+        # The weights of `reduce` may start with a minus sign, and are no option for that.
+        context_settings={"ignore_unknown_options": _name == "reduce"},
+    )(_command)
 
 
 def _print_version(asked: bool) -> None:

@@ -8,15 +8,16 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from circuitc.algebra.rationals import abbreviate, decimal, spell
+from circuitc.algebra.rationals import abbreviate, decimal, rounded, spell
 from circuitc.api.load import Loaded
 from circuitc.certificates.fixed_point import FixedPoint
 from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
 from circuitc.certificates.trembles import tolerance_of
 from circuitc.cli.extras import Extras
-from circuitc.cli.terminal import printable, table
+from circuitc.cli.terminal import table
 from circuitc.formats.documents import heading
+from circuitc.formats.labels import visible
 from circuitc.formats.polytope_solutions import polytope_solution_document
 from circuitc.formats.solutions import solution_document
 from circuitc.games.polytope import PolytopeGame
@@ -25,6 +26,8 @@ from circuitc.games.tree import Game
 from circuitc.games.vertex_game import vertex_game
 
 Answer = Solution | PolytopeSolution | FixedPoint
+
+_LONGEST_DENOMINATOR = 10**12
 
 _SHOWN_ACCURACY = mpq(1, 10**12)
 """For rationals that stand next to an irrational solution, and have far more digits than anyone reads."""
@@ -55,7 +58,7 @@ def lines(game: Loaded | None, answer: Answer, extras: Extras | None = None) -> 
         yield from table(zip(answer.names, map(spell, answer.values)))
         return
     title = getattr(game, "title", "")
-    yield f"{printable(title)}\n" if title else ""
+    yield f"{visible(title)}\n" if title else ""
     claim = answer.claim()
     yield claim[0].upper() + claim[1:]
     yield f" (method: {answer.method}).\n" if answer.method else ".\n"
@@ -86,26 +89,44 @@ def number(value: Fraction, solution: Solution | PolytopeSolution) -> str:
     return decimal(mpq(value), _SHOWN_ACCURACY) if tolerance_of(certificate) else spell(value)
 
 
+def _readable(value: Fraction, solution: Solution) -> str:
+    """As `number`, but a fraction too long to take in is rounded, and marked so."""
+    return f"≈{rounded(mpq(value))}" if _is_long(value, solution) else number(value, solution)
+
+
+def _is_long(value: Fraction, solution: Solution | PolytopeSolution) -> bool:
+    return value.denominator > _LONGEST_DENOMINATOR and "/" in number(value, solution)
+
+
+def _heading(name: str, payoff: Fraction, solution: Solution | PolytopeSolution) -> str:
+    about = f" ≈ {rounded(mpq(payoff))}" if _is_long(payoff, solution) else ""
+    return f"\n{visible(name)}, payoff {number(payoff, solution)}{about}\n"
+
+
 def _points(solution: PolytopeSolution) -> Iterator[str]:
     for player in solution.players:
-        yield f"\n{printable(player.name)}, payoff {number(player.payoff, solution)}\n"
+        yield _heading(player.name, player.payoff, solution)
         yield from table(zip(player.coordinates, (number(value, solution) for value in player.point)))
 
 
 def _strategies(game: Loaded | None, solution: Solution) -> Iterator[str]:
     forms = _closed_forms(game, solution)
     for who, player in enumerate(solution.players):
-        yield f"\n{printable(player.name)}, payoff {number(player.payoff, solution)}\n"
+        yield _heading(player.name, player.payoff, solution)
         rows = []
         for index, infoset in enumerate(player.infosets):
             cells = [
-                f"{action} {number(p, solution)}" for action, p in zip(infoset.actions, infoset.probabilities)
+                f"{action} {_readable(p, solution)}"
+                for action, p in zip(infoset.actions, infoset.probabilities)
             ]
             if forms:
                 cells = [f"{cell} ≈ {form}" for cell, form in zip(cells, forms[who][index])]
             rows.append([(infoset.label or f"#{index + 1}") + ("" if infoset.certified else " *"), *cells])
         yield from table(rows)
-    if not all(infoset.certified for player in solution.players for infoset in player.infosets):
+    infosets = [infoset for player in solution.players for infoset in player.infosets]
+    if any(_is_long(p, solution) for infoset in infosets for p in infoset.probabilities):
+        yield "\n≈ stands for a long fraction, which --json gives in full.\n"
+    if not all(infoset.certified for infoset in infosets):
         yield "\n* The player's own plan avoids this information set: "
         yield "a best reply, outside the certificate.\n"
     if forms:

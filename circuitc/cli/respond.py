@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from circuitc.cli import options
-from circuitc.cli.terminal import emit, printable, protect_inputs, table
+from circuitc.cli.terminal import emit, protect_inputs, table
+from circuitc.formats.labels import visible
 
 if TYPE_CHECKING:
     from circuitc.api.respond import Equivalence, Response
@@ -85,7 +86,7 @@ def _document(response: Response) -> dict[str, Any]:
 def _lines(response: Response) -> Iterator[str]:
     from circuitc.algebra.rationals import spell
 
-    yield f"The {response.method} response of {printable(response.player)}, relative to its first line\n\n"
+    yield f"The {response.method} response of {visible(response.player)}, relative to its first line\n\n"
     columns = [["", *response.names], ["utility", *map(spell, response.utility)]]
     if response.best_through:
         columns.append(["u*", *map(spell, response.best_through)])

@@ -1,7 +1,6 @@
 """Results to standard output or a file; notes, errors and progress to standard error."""
 
 import os
-import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,25 +10,19 @@ from typing import TYPE_CHECKING
 
 from circuitc.errors import InputError
 from circuitc.formats.files import Chunks, write_atomically
+from circuitc.formats.labels import visible
 from circuitc.progress import watched
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-# Control codes, and the marks that reorder text or end a line.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _WIDEST_PADDING = 48
 _QUIET_SECONDS = 0.5
 
 
-def printable(text: str, keep: str = "") -> str:
-    """`text` with its control characters spelled out, so that a label cannot drive the terminal."""
-    return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
-
-
 def table(rows: Iterable[Sequence[str]], indent: str = "  ") -> Iterator[str]:
     """Lines with the cells in columns."""
-    cells = [[printable(cell) for cell in row] for row in rows]
+    cells = [[visible(cell) for cell in row] for row in rows]
     widths: dict[int, int] = {}
     for row in cells:
         for column, cell in enumerate(row):
@@ -72,7 +65,7 @@ def emit(chunks: Chunks, output: Path | None) -> None:
             if isinstance(chunk, bytes):
                 raise InputError("this format is binary", hint="write it to a file with -o")
             _bar.hide()
-            chunk = printable(chunk, keep="\n\t")
+            chunk = visible(chunk, keep="\n\t")
         sys.stdout.buffer.write(
             chunk.encode("utf-8", "backslashreplace") if isinstance(chunk, str) else chunk
         )
@@ -84,7 +77,7 @@ def emit(chunks: Chunks, output: Path | None) -> None:
 def say(kind: str, message: object) -> None:
     """One note or error on standard error."""
     _bar.hide()
-    print(f"{kind}: {printable(str(message), keep=chr(10))}", file=sys.stderr)
+    print(f"{kind}: {visible(str(message), keep=chr(10))}", file=sys.stderr)
 
 
 class _Bar:

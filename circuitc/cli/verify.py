@@ -3,8 +3,9 @@ from typing import Annotated
 import typer
 
 from circuitc.cli import options
-from circuitc.cli.terminal import emit, printable, protect_inputs
+from circuitc.cli.terminal import emit, protect_inputs
 from circuitc.errors import InputError
+from circuitc.formats.labels import visible
 
 _EXIT_STATUS = {"verified": 0, "refuted": 1, "unknown": 3}
 
@@ -51,5 +52,5 @@ def verify(
         said = "not verified" if result.verdict == "refuted" else result.verdict
         extras = Extras(trembles=bool(result.solution and result.solution.concept != "nash"))
         trembles = report.details(source, result.solution, extras) if result.solution else ()
-        emit([f"{said}: {printable(result.reason)}\n", *trembles], output)
+        emit([f"{said}: {visible(result.reason)}\n", *trembles], output)
     raise typer.Exit(_EXIT_STATUS[result.verdict])

@@ -89,7 +89,8 @@ def _certificate(form: SequenceForm, plans: list[list[mpfr]], places: int, depth
     unit = 10 ** _decimal_places(mpq(1, 2**depth))
     exact = [_rounded_plan(treeplex, plan, unit) for treeplex, plan in zip(form.treeplexes, plans)]
     least = max(min(map(min, exact)), mpq(1, unit))
-    tolerance = Fraction(1, 10 ** (_decimal_places(least) * len(exact)))
+    # A factor ε below what is allowed, which for a fully mixed profile would be coarse.
+    tolerance = Fraction(1, 10 ** (_decimal_places(least) * len(exact) + places))
     return NumericCertificate(
         Fraction(1, 10**places), tolerance, [[fraction(mass) for mass in plan] for plan in exact]
     )
