@@ -89,8 +89,9 @@ def _certificate(form: SequenceForm, plans: list[list[mpfr]], places: int, depth
     unit = 10 ** _decimal_places(mpq(1, 2**depth))
     exact = [_rounded_plan(treeplex, plan, unit) for treeplex, plan in zip(form.treeplexes, plans)]
     least = max(min(map(min, exact)), mpq(1, unit))
-    # A factor ε below what is allowed, which for a fully mixed profile would be coarse.
-    tolerance = Fraction(1, 10 ** (_decimal_places(least) * len(exact) + places))
+    # The most that is allowed would be coarse for a fully mixed profile, and vacuous for tiny payoffs.
+    scale = min((max(map(abs, payoff.values())) for payoff in form.payoffs if payoff), default=ONE)
+    tolerance = Fraction(1, 10 ** (_decimal_places(least) * len(exact) + places + _decimal_places(scale)))
     return NumericCertificate(
         Fraction(1, 10**places), tolerance, [[fraction(mass) for mass in plan] for plan in exact]
     )
