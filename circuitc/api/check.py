@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from circuitc.algebra.rationals import ONE, rational
+from circuitc.algebra.rationals import rational
 from circuitc.api.compile import loaded, lower, pipeline
 from circuitc.api.load import Loaded
 from circuitc.circuits.circuit import Circuit
@@ -21,10 +21,10 @@ from circuitc.errors import InputError
 from circuitc.formats.files import write_atomically
 from circuitc.games.concepts import PROPER, Concept, concept_named
 from circuitc.games.polytope import PolytopeGame
-from circuitc.progress import deadline
 from circuitc.proofs.catalogue import CLAIMS, Request, matrix_gate
 from circuitc.proofs.checker import Checker
 from circuitc.proofs.claims.gate import LOWERINGS
+from circuitc.proofs.interruption import signals_kept_out_of_z3
 from circuitc.proofs.report import Check
 from circuitc.proofs.statement import Epsilon
 from circuitc.proofs.subject import Subject
@@ -81,21 +81,21 @@ def check(
         _distance(delta, "δ"),
         None if point is None else list(map(rational, point)),
     )
-    checker, route = Checker(timeout), pipeline(concept, encoding)
-    if claim == "gate" and matrix is not None and game is None and circuit is None:
-        rows = [list(map(rational, row)) for row in matrix]
-        result = checker.decide(
-            claim, matrix_gate(rows, ONE if radius is None else rational(radius), request)
-        )
-    elif matrix is not None or radius is not None:
-        raise InputError("a matrix and its radius are for `check gate` without a game")
-    elif game is None:
-        hint = "name one, or give a matrix: check gate --matrix '1;-1'" if claim == "gate" else None
-        raise InputError(f"{claim} needs a game or a circuit", hint=hint)
-    else:
-        with deadline(timeout):
-            subject = _subject(loaded(game), route, circuit)
-        result = checker.check(claim, subject, request)
+    checker = Checker(timeout)
+    with signals_kept_out_of_z3():
+        if claim == "gate" and matrix is not None and game is None and circuit is None:
+            rows = [list(map(rational, row)) for row in matrix]
+            result = checker.decide(
+                claim, matrix_gate(rows, rational(1 if radius is None else radius), request)
+            )
+        elif matrix is not None or radius is not None:
+            raise InputError("a matrix and its radius are for `check gate` without a game")
+        elif game is None:
+            hint = "name one, or give a matrix: check gate --matrix '1;-1'" if claim == "gate" else None
+            raise InputError(f"{claim} needs a game or a circuit", hint=hint)
+        else:
+            subject = partial(_subject, loaded(game), pipeline(concept, encoding), circuit)
+            result = checker.check(claim, subject, request)
     for path, scripts in ((emit, checker.transcript.whole), (emit_pieces, checker.transcript.pieces)):
         if path is not None:
             write_atomically(path, scripts())
@@ -113,13 +113,9 @@ def _require_fitting(claim: str, given: Mapping[str, object]) -> None:
 
 
 def _epsilon(eps: Number | tuple[Number, Number]) -> Epsilon:
-    ends = (
-        re.split(r"\.\.", eps, maxsplit=1)
-        if isinstance(eps, str)
-        else eps
-        if isinstance(eps, tuple | list)
-        else [eps]
-    )
+    ends: Sequence[Number] = eps if isinstance(eps, tuple | list) else [eps]
+    if isinstance(eps, str):
+        ends = eps.split("..")
     if len(ends) not in (1, 2):
         raise InputError("eps is one value, or a pair of bounds")
     return Epsilon(rational(ends[0]), rational(ends[-1]))
@@ -138,7 +134,7 @@ def _subject(game: Loaded, route: Pipeline, stored: Circuit | None) -> Subject:
     form = trace.through(ToSequenceForm.name).target if ToSequenceForm.name in trace else None
     program = game if isinstance(game, Program) else None
     polytopes = game if isinstance(game, PolytopeGame) and not form else None
-    subject = Subject(own, lower(own), own, program, form, polytopes, route.concept)
+    subject = Subject(own, own, lower(own), own, program, form, polytopes, route.concept)
     return subject if stored is None else _with_stored(subject, game, route, stored)
 
 

@@ -148,6 +148,10 @@ CLAIMS: dict[str, Callable[[Subject, Request], Claim]] = {
 
 def _eps(subject: Subject, request: Request) -> Epsilon | None:
     """By default a game's claims cover every ε that it compiles for, and other circuits' a typical one."""
+    if request.eps or not subject.has_eps:
+        return request.eps if subject.has_eps else None
+    if not subject.circuit.parameters:
+        raise InputError("the stored circuit has a value for ε built in", hint="say which, with --eps")
     if subject.form:
-        return request.eps or Epsilon(ZERO, largest_eps(subject.form, subject.concept))
-    return (request.eps or Epsilon(TYPICAL_EPS, TYPICAL_EPS)) if subject.circuit.parameters else None
+        return Epsilon(ZERO, largest_eps(subject.form, subject.concept))
+    return Epsilon(TYPICAL_EPS, TYPICAL_EPS)

@@ -1,5 +1,6 @@
 """From a claim's name to a report: one claim, the search for the largest ε and ε′, or all that apply."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from circuitc.algebra.rationals import ONE, ZERO, abbreviate, fraction, simplest_between
-from circuitc.errors import LimitError
+from circuitc.errors import LimitError, Note
 from circuitc.progress import deadline, seconds_left
 from circuitc.proofs.catalogue import CLAIMS, Claim, Request
 from circuitc.proofs.decision import Outcome, Posed
@@ -49,9 +50,20 @@ class Checker:
     """For each claim."""
     transcript: Transcript = field(default_factory=Transcript)
 
-    def check(self, name: str, subject: Subject, request: Request) -> Check:
-        if name == "all":
-            return self._all(subject, request)
+    def check(self, name: str, compile: Callable[[], Subject], request: Request) -> Check:
+        """Compiling counts towards the time for a single claim."""
+        with deadline(self.timeout):
+            try:
+                subject = compile()
+            except LimitError as error:
+                return Check(name, "unknown", "the circuit could not be built", reason=_cause(error))
+            if request.eps and not subject.has_eps:
+                warnings.warn(Note("the circuit has no parameter ε, so --eps changes nothing"), stacklevel=3)
+            if name != "all":
+                return self._one(name, subject, request)
+        return self._all(subject, request)
+
+    def _one(self, name: str, subject: Subject, request: Request) -> Check:
         is_open = request.residual is None or (subject.pure.parameters and not request.eps)
         if name == "almost-near" and request.delta is not None and is_open:
             with deadline(self.timeout):
@@ -69,8 +81,7 @@ class Checker:
                     if outcomes[-1].verdict == "refuted":
                         break
             except LimitError as error:
-                cause = "the time ran out" if seconds_left() <= 0 else error.message
-                outcomes.append(Outcome("unknown", f"{cause}; {error.hint}"))
+                outcomes.append(Outcome("unknown", _cause(error)))
         self.transcript.lemmas += [lemma for outcome in outcomes for lemma in outcome.lemmas]
         return _report(name, claim, outcomes)
 
@@ -79,8 +90,8 @@ class Checker:
         for name in CLAIMS:
             try:
                 if name == "refined-fp" and request.point is None and len(subject.pure.inputs) > _TINY:
-                    raise Inapplicable("z3 decides it on tiny circuits only")
-                parts.append(self.check(name, subject, request))
+                    raise Inapplicable(f"not tried unasked on more than {_TINY} inputs")
+                parts.append(self._one(name, subject, request))
             except Inapplicable as reason:
                 skipped[name] = reason.message
         verdicts = {part.verdict for part in parts}
@@ -133,6 +144,11 @@ class Checker:
             self.transcript.claims + best[1].claims, self.transcript.lemmas + best[1].lemmas
         )
         return best[0], low, f"at {name} = {abbreviate(high)} it is {above}"
+
+
+def _cause(error: LimitError) -> str:
+    cause = "the time ran out" if seconds_left() <= 0 else error.message
+    return f"{cause}; {error.hint}" if error.hint else cause
 
 
 def _report(name: str, claim: Claim, outcomes: Sequence[Outcome]) -> Check:

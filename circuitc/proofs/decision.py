@@ -13,6 +13,7 @@ from gmpy2 import mpq
 
 from circuitc.algebra.rationals import abbreviate
 from circuitc.errors import Position
+from circuitc.progress import tick
 from circuitc.proofs.kernel import Proof, Stuck
 from circuitc.proofs.oracle import ask, efforts
 from circuitc.proofs.report import Verdict
@@ -46,7 +47,10 @@ class Posed:
         self.unknowns = Unknowns(eps)
         self._statement = question(self.unknowns)
         self._premises = [*self.unknowns.given, *self._statement.premises]
-        self._goals = [goal.holds for goal in self._statement.goals]
+        self._goals: list[Truth] = []
+        for goal in self._statement.goals:
+            tick("conditions", len(self._goals))
+            self._goals.append(goal.holds)
         self.query = all_of([*self._premises, negation(all_of(self._goals))])
         """Satisfiable exactly if the statement is false."""
 
@@ -63,12 +67,16 @@ class Posed:
         return self if not self._eps or self._eps.is_fixed else Posed(self._question, self._eps.sample)
 
     def _ways(self) -> Iterator[Attempt]:
-        for pieces in self._statement.pieces:
-            yield partial(self._in_pieces, pieces, Proof(self.unknowns.given, self._statement.premises))
+        given, premises = self.unknowns.given, self._statement.premises
+        proofs = [
+            partial(self._in_pieces, pieces, Proof(given, premises)) for pieces in self._statement.pieces
+        ]
+        yield from proofs[:1]
         if own_way := self._statement.own_way:
             yield partial(self._in_own_way, own_way)
         yield self._by_guesses
         yield self._at_once
+        yield from proofs[1:]
 
     def _ways_to_meet(self) -> Iterator[Attempt]:
         if existence := self._statement.existence:
@@ -104,6 +112,8 @@ class Posed:
         return Outcome("proved", premises=existence(proof))
 
     def _met_by_model(self, effort: int) -> Outcome:
+        if not self._statement.premises:
+            return Outcome("proved", premises="there are none")
         try:
             self._sample._model_of(all_of(self._sample._premises), effort, unaided=False)
         except Stuck:

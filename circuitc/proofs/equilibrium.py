@@ -70,10 +70,10 @@ class _Link:
                 gaps.append(regrets[first] - regrets[parent] == theirs - self.onward[first])
                 steps.append(regrets[first] - regrets[parent] == worth[parent] - worth[first])
             proof.have(gaps, alike, hiding=local)
-            links.append((steps, gaps, [regrets[parent], *regrets[first : actions.stop]]))
+            links.append((steps, gaps))
             if len(actions) > 1:
                 opaque += [ours, theirs]
-        return [fact for steps, gaps, own in links for fact in proof.have(steps, gaps, [*own, *opaque])]
+        return [fact for steps, gaps in links for fact in proof.have(steps, gaps, hiding=opaque)]
 
     def _offset(self, action: int) -> Value:
         return sub(self.own.values[action], self.onward[action])

@@ -12,7 +12,7 @@ chooses the pieces may consult the compiler, guess or be wrong: it can then fail
 Hiding keeps each query small. It also makes like gates ask the same query, which z3 then answers once.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
 import z3
@@ -49,10 +49,11 @@ class Proof:
         tick("pieces", len(self._known))
         if open_goals := [goal for goal in goals if not self.knows(goal)]:
             query = as_term(all_of([*self.given, *using, negation(all_of(open_goals))]))
-            general = _generalised(query, hiding)
-            # Where two hidden terms happen to overlap, hiding can lose what links them.
-            if (status := self._refute(general)) == "sat" and not general.eq(query):
-                status = self._refute(query)
+            hidden = {term.get_id(): term for term in hiding if is_term(term)}
+            if (status := self._refute(_generalised(query, list(hidden.values())))) == "sat":
+                # One hidden term may happen to be, say, the difference of two others, which the step needs.
+                simple = [term for term in hidden.values() if not _is_made_of(term, hidden)]
+                status = self._refute(_generalised(query, simple)) if len(simple) < len(hidden) else status
             if status != "unsat":
                 raise Stuck(status)
         return self._learn(goals)
@@ -100,8 +101,12 @@ class Proof:
         return formula
 
 
-def _generalised(query: Any, hiding: Iterable[Any]) -> Any:
-    hidden = list({term.get_id(): term for term in hiding if is_term(term)}.values())
+def _is_made_of(term: Any, others: Container[int]) -> bool:
+    operands = term.children()[-2:]
+    return bool(operands) and all(part.get_id() in others or z3.is_rational_value(part) for part in operands)
+
+
+def _generalised(query: Any, hidden: Sequence[Any]) -> Any:
     fresh = [z3.Const(f"any{index}", term.sort()) for index, term in enumerate(hidden)]
     return _substituted(query, hidden, fresh)
 

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from circuitc.algebra.rationals import ONE, ZERO
 from circuitc.circuits.circuit import Circuit, Op
 from circuitc.circuits.pruning import needed_by
+from circuitc.progress import tick
 from circuitc.proofs.terms import (
     GATES,
     Truth,
@@ -111,6 +112,8 @@ class Run:
         self.circuit, self.point = circuit, list(point)
         self.wires = wires = list(point)
         for wire, op, left, right in circuit.each_gate():
+            if not wire % 256:  # A term takes far longer to make than `each_gate` reckons with.
+                tick("gates", wire, len(circuit.op))
             if op in GATES:
                 wires.append(GATES[op](wires[left], wires[right]))
             else:

@@ -118,7 +118,7 @@ class Statement:
     premises: list[Truth]
     goals: Iterable[Goal]
     pieces: Sequence[Callable[[Proof], object]] = ()
-    """Ways to prove the goals step by step."""
+    """Ways to prove the goals step by step, the likeliest first."""
     guesses: Sequence[Callable[[], list[Truth] | None]] = ()
     """Further conditions under which the premises, or a counterexample, may be easy to meet."""
     existence: Callable[[Proof], str] | None = None

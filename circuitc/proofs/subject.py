@@ -19,7 +19,10 @@ from circuitc.proofs.terms import Value
 
 @dataclass(frozen=True)
 class Subject:
+    source: Circuit
+    """What the game or program compiles to. Its inputs are the user's own variables."""
     circuit: Circuit
+    """The one to check: `source`, or a stored circuit that is given in its place."""
     pure: Circuit
     """The lowering of `circuit`. Its fixed points are the ones that the claims speak of."""
     outline: Circuit
@@ -32,8 +35,11 @@ class Subject:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The user's own variables."""
-        return self.outline.inputs
+        return self.source.inputs
+
+    @property
+    def has_eps(self) -> bool:
+        return bool(self.source.parameters or self.circuit.parameters)
 
     @property
     def bounds(self) -> tuple[tuple[mpq, mpq], ...]:

@@ -7,6 +7,8 @@ import z3
 from gmpy2 import mpq
 
 from circuitc.circuits.circuit import Circuit, Op
+from circuitc.progress import tick
+from circuitc.proofs.candidates import by_pivoting, by_tracing
 from circuitc.proofs.semantics import Run
 from circuitc.proofs.statement import Goal, Statement, Unknowns
 from circuitc.proofs.subject import Subject
@@ -15,9 +17,6 @@ from circuitc.proofs.terms import GATES, Truth, Value, all_of, implies, negation
 
 def no_almost_fixed_point(subject: Subject, residual: mpq, unknowns: Unknowns) -> Statement:
     """A counterexample to this is the witness that is sought."""
-    # The solvers load slowly, and only this claim needs them.
-    from circuitc.proofs.candidates import by_pivoting, by_tracing
-
     lowered = subject.lowered(unknowns)
     pure, circuit = lowered.pure, subject.pure
     y = pure.wires if unknowns.is_replay else [z3.Real(f"y{wire}") for wire in range(len(pure.wires))]
@@ -47,6 +46,7 @@ def _clauses(circuit: Circuit, point: Sequence[Value], y: Sequence[Value]) -> It
     """The paper's clauses, with a variable `y` for each wire."""
     yield from (own == value for own, value in zip(y, point))
     for wire, op, left, right in circuit.each_gate():
+        tick("clauses", wire, len(y))
         if op == Op.CONST:
             yield y[wire] == circuit.constants[left]
         elif op in (Op.MAX, Op.MIN):

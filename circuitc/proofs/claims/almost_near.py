@@ -5,7 +5,7 @@ point lies within δ of `x` exactly if for every η > 0 some ε″ in (0, η) ha
 distance of at most δ² + η. That form saves two alternations of quantifiers.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -14,7 +14,14 @@ from gmpy2 import mpq
 
 from circuitc.circuits.circuit import Circuit
 from circuitc.proofs.claims.range import brouwer
-from circuitc.proofs.claims.refined_fp import beside, fixed_point_below, refined, some_fixed_point, stays_away
+from circuitc.proofs.claims.refined_fp import (
+    at_zero,
+    beside,
+    fixed_point_below,
+    refined,
+    show_refined,
+    some_fixed_point,
+)
 from circuitc.proofs.kernel import Stuck
 from circuitc.proofs.oracle import EFFORT, ask, is_impossible
 from circuitc.proofs.statement import Goal, Settled, Statement, Unknowns
@@ -65,39 +72,53 @@ class _Cover:
     variables: list[Value]
     state: list[Value]
     centres: list[Sequence[Value]] = field(default_factory=list)
+    lemmas: list[Truth] = field(default_factory=list)
 
     def complete(self, effort: int) -> Settled:
         for _ in range(_BALLS_AT_FIRST * effort // EFFORT):
             stray = ask(self.uncovered, effort, self.variables)
             if stray.status == "unsat":
-                each_refined = [stays_away(self.circuit, centre) for centre in self.centres]
-                return Settled(lemmas=[*each_refined, all_of(self.uncovered)])
+                return Settled(lemmas=[*self.lemmas, all_of(self.uncovered)])
             if stray.status != "sat":
                 raise Stuck(stray.status)
             point = stray.values[len(self.variables) - len(self.state) :]
+            if any(self._add_ball(centre, effort) for centre in self._fixed_at_zero(point, effort)):
+                continue
             for eta in _MARGINS:
                 if ask(_one_is_near(self.circuit, self.delta, point, eta), effort).status == "unsat":
                     return Settled(model=[*stray.values, eta])
-            if not (centre := self._refined_near(point, effort)):
+            if not any(self._add_ball(centre, effort) for centre in self._refined(point, effort)):
                 break
-            self._add_ball(centre, effort)
         raise Stuck("exhausted")
 
-    def _refined_near(self, numbers: Sequence[Value], effort: int) -> list[Value]:
-        """A new centre. Boxes keep a linear query linear: first one inside the ball, then one around it."""
-        exactly, centre = Exactly(), [z3.Real(f"centre{index}") for index in range(len(numbers))]
+    def _fixed_at_zero(self, point: Sequence[Value], effort: int) -> Iterator[list[Value]]:
+        """A cheap candidate for a centre, since every refined fixed point is fixed at ε = 0."""
+        run = at_zero(self.circuit)
+        return self._new_near(point, run.state, all_of(run.at_rest), effort)
+
+    def _refined(self, point: Sequence[Value], effort: int) -> Iterator[list[Value]]:
+        centre = [z3.Real(f"centre{index}") for index in range(len(point))]
+        return self._new_near(point, centre, refined(self.circuit, centre), effort)
+
+    def _new_near(
+        self, numbers: Sequence[Value], centre: list[Value], condition: Truth, effort: int
+    ) -> Iterator[list[Value]]:
+        """Boxes keep a linear query linear: first one inside the ball, and then one around it."""
+        exactly = Exactly()
         point = list(map(exactly, numbers))
         new = [any_of(x != exactly(old) for x, old in zip(centre, other)) for other in self.centres]
         for reach in (self.delta / len(point), self.delta):
-            query = [beside(point, reach, centre), refined(self.circuit, centre), *new, *exactly.conditions]
+            query = [beside(point, reach, centre), condition, *new, *exactly.conditions]
             if found := ask(query, effort, centre).values:
-                return found
-        return []
+                yield found
 
-    def _add_ball(self, centre: Sequence[Value], effort: int) -> None:
-        if (status := ask([stays_away(self.circuit, centre)], effort).status) != "unsat":
-            raise Stuck(status)
+    def _add_ball(self, centre: Sequence[Value], effort: int) -> bool:
+        try:
+            self.lemmas.append(show_refined(self.circuit, centre, effort))
+        except Stuck:
+            return False
         exactly = Exactly()
         self.centres.append(centre)
         self.uncovered.append(squared_distance(map(exactly, centre), self.state) > self.delta**2)
         self.uncovered += exactly.conditions
+        return True

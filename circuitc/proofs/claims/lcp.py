@@ -16,6 +16,7 @@ from circuitc.algebra.sparse import CONSTANT
 from circuitc.circuits.analysis import degrees
 from circuitc.circuits.circuit import Circuit, Op
 from circuitc.problems.lcp import Entry, ParametricLCP, as_polynomial
+from circuitc.progress import tick
 from circuitc.proofs.kernel import Proof
 from circuitc.proofs.semantics import Run
 from circuitc.proofs.statement import Epsilon, Goal, Inapplicable, Question, Statement, Unknowns
@@ -36,25 +37,18 @@ def lcp_questions(subject: Subject, eps: Epsilon | None) -> Iterator[Question]:
 
 
 def inputs_extend(subject: Subject, lcp: ParametricLCP, unknowns: Unknowns) -> Statement:
-    z, pairs = subject.state(subject.pure, unknowns), []
-    for row in lcp.rows[len(z) :]:
-        earlier = [z[column] for column in row if 0 <= column < len(z)]
-        z.append(
-            maximum(ZERO, -_slack({c: entry for c, entry in row.items() if c < len(z)}, z, unknowns.eps))
+    z, goals, earlier = subject.state(subject.pure, unknowns), [], []
+    for row, name in zip(lcp.rows[len(z) :], lcp.names[len(z) :]):
+        earlier.append([z[column] for column in row if 0 <= column < len(z)])
+        before = {column: entry for column, entry in row.items() if column < len(z)}
+        z.append(maximum(ZERO, -_slack(before, z, unknowns.eps)))
+        goals.append(
+            Goal(_complementary(z[-1], _slack(row, z, unknowns.eps)), "the pair {} is not met", [name])
         )
-        pairs.append((row, earlier, len(z) - 1))
-    goals = [
-        Goal(
-            _complementary(z[index], _slack(row, z, unknowns.eps)),
-            "the pair {} is not met",
-            [lcp.names[index]],
-        )
-        for row, _, index in pairs
-    ]
 
     def pair_by_pair(proof: Proof) -> None:
-        for goal, (_, earlier, _) in zip(goals, pairs):
-            proof.have([goal.holds], [], hiding=earlier)
+        for goal, hidden in zip(goals, earlier):
+            proof.have([goal.holds], [], hidden)
 
     return Statement([], goals, [pair_by_pair])
 
@@ -107,15 +101,15 @@ class _Kinks:
         return 2 * values[wire] == (both + distance if circuit.op[wire] == Op.MAX else both - distance)
 
     def prove(self, proof: Proof, wire: int, goal: Truth, pair: Truth) -> None:
-        below = [
-            index for index in range(min(len(self._facts), len(self.wires))) if self._below[wire] >> index & 1
-        ]
+        """Prove a goal about a wire from one pair, and from what is known of the kinks that it reads."""
+        below = [index for index in range(len(self._facts)) if self._below[wire] >> index & 1]
         values = (self._run.wires[self.wires[index]] for index in below)
         hidden = [value for value in values if z3.is_app_of(value, z3.Z3_OP_ITE)]
         self._facts += proof.have([goal], [pair, *(self._facts[index] for index in below)], hidden)
 
 
 def _slack(row: Mapping[int, Entry], z: Sequence[Value], eps: Value) -> Value:
+    tick("rows of the LCP")
     return total(
         mul(_at(entry, eps), ONE if column == CONSTANT else z[column]) for column, entry in row.items()
     )

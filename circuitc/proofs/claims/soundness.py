@@ -6,6 +6,7 @@ from functools import partial
 from circuitc.algebra.rationals import ONE
 from circuitc.circuits.program import Claim, Comparison, Formula
 from circuitc.games.concepts import Concept
+from circuitc.proofs.candidates import by_pivoting
 from circuitc.proofs.claims.range import brouwer
 from circuitc.proofs.definitions import Outlook, is_equilibrium, is_nash_on_polytopes
 from circuitc.proofs.equilibrium import show_equilibrium
@@ -20,7 +21,7 @@ from circuitc.reductions.encoding import split_by_player
 
 def is_sound(subject: Subject, against: Concept, unknowns: Unknowns) -> Statement:
     lowered = subject.lowered(unknowns)
-    pure, state, pieces = lowered.pure, lowered.run.state, []
+    pure, state, pieces = lowered.pure, lowered.pure.state[: len(subject.names)], []
     if form := subject.form:
         plans = split_by_player(form, state, ONE)
         outlooks = [Outlook(form, player, plans, against) for player in form.players]
@@ -38,7 +39,13 @@ def is_sound(subject: Subject, against: Concept, unknowns: Unknowns) -> Statemen
         goals = partial(_assertions, subject.program.claim, unknowns, state)
     if subject.outline.systems:
         pieces.append(lambda proof: _through_gates(proof, lowered, goals()))
-    return Statement(pure.at_rest, goals(), pieces, [lowered.without_multipliers], partial(brouwer, pure))
+
+    def at_a_fixed_point() -> list[Truth]:
+        """Where a CLF gate is infeasible, z3 is slow to find any fixed point at all."""
+        return [x == value for x, value in zip(pure.state, by_pivoting(subject, unknowns.eps) or ())]
+
+    guesses = [lowered.without_multipliers, at_a_fixed_point] if subject.outline.systems else []
+    return Statement(pure.at_rest, goals(), pieces, guesses, partial(brouwer, pure))
 
 
 def _through_gates(proof: Proof, lowered: Lowered, goals: Iterator[Goal]) -> None:
