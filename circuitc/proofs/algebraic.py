@@ -18,14 +18,14 @@ _X = sympy.Symbol("x")
 _DIGITS = 60
 
 
-def in_one_field(numbers: Sequence[tuple[Sequence[mpq], mpq]]) -> list[Algebraic]:
+def in_one_field(numbers: Sequence[tuple[Sequence[mpq], mpq]]) -> list[Value]:
     """Each number is given as a polynomial, constant term first, and an approximation of one of its roots."""
     roots = [_nearest_root(_polynomial(terms), _rational(near)) for terms, near in numbers]
     distinct = list(dict.fromkeys(roots))
     modulus, weights, spellings = sympy.primitive_element(distinct, _X, ex=True, polys=True)
     near = sum(weight * root.evalf(_DIGITS) for weight, root in zip(weights, distinct))
     field = _Field(modulus.set_domain(sympy.QQ), near)
-    return [Algebraic(field, sympy.Poly(spellings[distinct.index(root)], _X, domain="QQ")) for root in roots]
+    return [field.number(sympy.Poly(spellings[distinct.index(root)], _X, domain="QQ")) for root in roots]
 
 
 def _rational(value: mpq | int) -> Any:
@@ -49,6 +49,10 @@ class _Field:
         self._low, self._high = modulus.intervals()[index][0]
         self._variable = z3.Real(f"root {index} of {modulus.as_expr()}")
 
+    def number(self, element: Any) -> Value:
+        remainder = element.rem(self.modulus)
+        return mpq(str(remainder.as_expr())) if remainder.is_ground else Algebraic(self, remainder)
+
     def pinned(self) -> Truth:
         low, high = mpq(str(self._low)), mpq(str(self._high))
         return all_of([self.term(self.modulus) == 0, within(low, self._variable, high)])
@@ -69,10 +73,10 @@ class _Field:
 
 @total_ordering
 class Algebraic:
-    """A polynomial in θ. It mixes with rationals, and with the other elements of its field."""
+    """A polynomial in θ. It mixes with the rest of its field, and a rational result is an `mpq`."""
 
     def __init__(self, field: _Field, element: Any) -> None:
-        self._field, self._element = field, element.rem(field.modulus)
+        self._field, self._element = field, element
 
     def as_sympy(self) -> Any:
         return sympy.expand(self._element.as_expr(self._field.theta))
@@ -84,34 +88,34 @@ class Algebraic:
     def __float__(self) -> float:
         return float(self.as_sympy())
 
-    def __add__(self, other: Algebraic | mpq | int) -> Algebraic:
-        return Algebraic(self._field, self._element + _element(other))
+    def __add__(self, other: Algebraic | mpq | int) -> Value:
+        return self._field.number(self._element + _element(other))
 
-    def __mul__(self, other: Algebraic | mpq | int) -> Algebraic:
-        return Algebraic(self._field, self._element * _element(other))
+    def __mul__(self, other: Algebraic | mpq | int) -> Value:
+        return self._field.number(self._element * _element(other))
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __neg__(self) -> Algebraic:
+    def __neg__(self) -> Value:
         return self * -1
 
-    def __sub__(self, other: Algebraic | mpq | int) -> Algebraic:
+    def __sub__(self, other: Algebraic | mpq | int) -> Value:
         return self + -other
 
-    def __rsub__(self, other: mpq | int) -> Algebraic:
+    def __rsub__(self, other: mpq | int) -> Value:
         return -self + other
 
-    def __truediv__(self, other: Algebraic | mpq | int) -> Algebraic:
-        return Algebraic(self._field, self._element * _element(other).invert(self._field.modulus))
+    def __truediv__(self, other: Algebraic | mpq | int) -> Value:
+        return self._field.number(self._element * _element(other).invert(self._field.modulus))
 
-    def __rtruediv__(self, other: mpq | int) -> Algebraic:
-        return Algebraic(self._field, _element(other)) / self
+    def __rtruediv__(self, other: mpq | int) -> Value:
+        return self._field.number(self._element.invert(self._field.modulus)) * other
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Algebraic | mpq | int) and bool((self - other)._element.is_zero)
+        return isinstance(other, Algebraic | mpq | int) and bool(self._element == _element(other))
 
     def __lt__(self, other: Algebraic | mpq | int) -> bool:
-        return self._field.sign((self - other)._element) < 0
+        return self._field.sign(self._element - _element(other)) < 0
 
 
 def _element(number: Algebraic | mpq | int) -> Any:

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from circuitc.algebra.rationals import ONE, ZERO, abbreviate
 from circuitc.errors import InputError
-from circuitc.games.concepts import Concept, Trembles
+from circuitc.games.concepts import NASH, PROPER, Concept
 from circuitc.proofs.claims.almost_fp import no_almost_fixed_point
 from circuitc.proofs.claims.almost_near import almost_is_near
 from circuitc.proofs.claims.feasible import feasibility
@@ -76,8 +76,9 @@ def _range(subject: Subject, request: Request) -> Claim:
 
 def _soundness(subject: Subject, request: Request) -> Claim:
     against = request.against or subject.concept
-    if subject.form or (subject.polytopes and against.trembles is Trembles.NONE):
-        kind = "a Nash" if against.trembles is Trembles.NONE else f"an ε-{against.name}"
+    if subject.form or (subject.polytopes and against == NASH):
+        name = "sequentially proper" if against == PROPER else against.name
+        kind = "a Nash" if against == NASH else f"an ε-{name}"
         text = f"every fixed point is {kind} equilibrium"
     elif request.against:
         raise InputError("--against takes a game tree or table, whose circuit has a concept")

@@ -81,7 +81,8 @@ class Checker:
                     if outcomes[-1].verdict == "refuted":
                         break
             except LimitError as error:
-                outcomes.append(Outcome("unknown", _cause(error)))
+                easier = ", or give --eps one value" * bool(claim.eps and not claim.eps.is_fixed)
+                outcomes.append(Outcome("unknown", _cause(error) + easier))
         self.transcript.lemmas += [lemma for outcome in outcomes for lemma in outcome.lemmas]
         return _report(name, claim, outcomes)
 
@@ -180,6 +181,5 @@ def _numbers(point: Sequence[Named], auxiliary: bool) -> dict[str, Any]:
         if kind == auxiliary:
             while name in numbers:
                 name += "′"
-            exact = value if isinstance(value, mpq) else value.as_sympy()
-            numbers[name] = fraction(mpq(str(exact))) if getattr(exact, "is_Rational", True) else exact
+            numbers[name] = fraction(value) if isinstance(value, mpq) else value.as_sympy()
     return numbers
