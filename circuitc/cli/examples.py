@@ -35,6 +35,8 @@ def _named(name: str, files: dict[str, Path]) -> Path:
 
 def _summary(path: Path) -> str:
     """The comment on the first line."""
+    if path.suffix == ".ipynb":
+        return "The tutorial, as a Jupyter notebook."
     first = path.read_text("utf-8").partition("\n")[0]
     return first.removeprefix("#").strip() if first.startswith("#") else ""
 

@@ -147,7 +147,7 @@ def test_version():
 
 def test_examples_are_listed_and_copied_but_never_over_a_changed_file(tmp_path):
     listing = circuitc("examples").out.splitlines()
-    assert all(len(line.split()) > 2 for line in listing if ".game" in line)
+    assert all(len(line.split()) > 2 and line.endswith(".") for line in listing)
     assert circuitc("examples", "--copy", tmp_path).status == 0
     assert len(list(tmp_path.iterdir())) == len(listing)
     assert (tmp_path / "kuhn.game").read_text() == KUHN.read_text() == circuitc("examples", "kuhn").out
