@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -13,9 +14,17 @@ from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
 from circuitc.errors import InputError, LimitError, Note
 from circuitc.games.concepts import CONCEPTS, Concept, concept_named
+from circuitc.games.sequence_form import sequence_form
+from circuitc.games.structure import Interactions
 from circuitc.games.tree import Game
+from circuitc.progress import deadline
 from circuitc.reductions.chain import Chain
 from circuitc.reductions.vertices import ToVertices
+
+_SMALL = 40
+"""Sequences in all. Up to here pivoting takes milliseconds, so each concept gets several paths."""
+
+_SEEDS = range(1, 12)
 
 
 class Row(NamedTuple):
@@ -49,7 +58,7 @@ def compare(
     asked = {concept.name: concept for concept in map(concept_named, concepts)}
     if not isinstance(trace.target, Game) or not asked:
         raise InputError("compare takes a game and at least one concept")
-    found = dict(_solutions(trace.target, list(asked.values()), timeout))
+    found = _most_telling(dict(_solutions(trace.target, list(asked.values()), timeout)))
     passes_as = {
         name: tuple(other for other in asked if verify(trace.target, solution, concept=asked[other]))
         for name, solution in found.items()
@@ -68,15 +77,39 @@ def _row(entries: Sequence[tuple[str, str, str, Fraction]], leeway: Fraction) ->
 
 def _solutions(
     game: Game, concepts: Sequence[Concept], timeout: float | None
-) -> Iterator[tuple[str, Solution]]:
-    failures = 0
+) -> Iterator[tuple[str, list[Solution]]]:
+    form, failures = sequence_form(game), 0
+    small = sum(own.size for own in form.treeplexes) <= _SMALL and not Interactions(form).obstacle
     for concept in concepts:
         try:
-            yield concept.name, solve(game, concept=concept, trembles=True, timeout=timeout)
+            yield concept.name, _along_paths(game, concept, _SEEDS if small else (), timeout)
         except LimitError as error:
             if (failures := failures + 1) == len(concepts):
                 raise
             warnings.warn(Note(f"{concept.name} is left out: {error.message}"), stacklevel=1)
+
+
+def _along_paths(game: Game, concept: Concept, seeds: Iterable[int], timeout: float | None) -> list[Solution]:
+    """The answer of the usual path, then those of as many seeds as the limits allow."""
+    with deadline(timeout):
+        found = [solve(game, concept=concept, trembles=True)]
+        with suppress(LimitError):
+            found.extend(solve(game, concept=concept, seed=seed) for seed in seeds)
+    return found
+
+
+def _most_telling(found: Mapping[str, Sequence[Solution]]) -> dict[str, Solution]:
+    """Of each concept's answers, the first of those that last turn up lowest on the ladder.
+
+    The usual path tends to end in a proper equilibrium whatever is asked, which shows no difference.
+    """
+    last_rung = {
+        solution.players: rung for rung, name in enumerate(CONCEPTS) for solution in found.get(name, ())
+    }
+    return {
+        name: min(solutions, key=lambda solution: last_rung.get(solution.players, len(CONCEPTS)))
+        for name, solutions in found.items()
+    }
 
 
 def _entries(solution: Solution | PolytopeSolution) -> Iterator[tuple[str, str, str, Fraction]]:

@@ -80,6 +80,17 @@ def test_compare_marks_where_the_answers_differ():
     assert "The answers agree" in run("compare", EXAMPLES / "entry.game", *both).out
 
 
+@pytest.mark.parametrize(
+    ("name", "weaker", "stronger"),
+    [("entry", "nash", "perfect"), ("dominated", "nash", "perfect"), ("myerson", "perfect", "proper")],
+)
+def test_compare_finds_an_answer_that_the_stronger_concept_rules_out(name, weaker, stronger):
+    game = example(name)
+    found = compare(game, [stronger, weaker]).solutions[weaker]
+    profile = [[infoset.probabilities for infoset in player.infosets] for player in found.players]
+    assert circuitc.verify(game, profile, concept=stronger).verdict == "refuted"
+
+
 def test_compare_answers_a_polytope_game_in_its_coordinates():
     result = run("compare", EXAMPLES / "polytope.game")
     assert result.err.count("NP-hard") == 1
