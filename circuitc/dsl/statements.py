@@ -1,6 +1,7 @@
 """Compiles the statements that games, polytope games and circuits share, to the machine's instructions."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import ClassVar
 
 from lark import Token
@@ -55,9 +56,18 @@ class Statements(Expressions):
 
     def body(self, node: Syntax) -> None:
         """A block or one statement, whose names end with it."""
+        statements = node.children if node.data == "block" else [node]
+        self._refuse_unreachable(statements)
         with self.scope.nested():
-            for statement in node.children if node.data == "block" else [node]:
+            for statement in statements:
                 self.statement(statement)
+
+    def _refuse_unreachable(self, statements: Sequence[Syntax]) -> None:
+        """Whoever writes on after `pay` takes it for an outcome at an inner node, or for a correction."""
+        for node, following in pairwise(statements):
+            if node.data == "pay":
+                hint = "keep a running total in a variable, and pay it once at the end"
+                raise InputError("this is never reached, since `pay` ends the play", self.at(following), hint)
 
     def outermost(self, statements: Sequence[Syntax]) -> None:
         """Statements among which functions and rules may stand. These may call each other in any order."""
@@ -67,6 +77,7 @@ class Statements(Expressions):
                 name, arguments, _ = node.children
                 routine = Routine("rule" if node.data == "rule" else "function", tuple(arguments.children))
                 self.scope.define(str(name), routines.setdefault(id(node), routine), self.at(name))
+        self._refuse_unreachable([node for node in statements if id(node) not in routines])
         for node in statements:
             if id(node) in routines:
                 self._define(routines[id(node)], node)

@@ -145,6 +145,8 @@ def test_conflicting_actions_show_both_histories():
     ("body", "says"),
     [
         ("pay §1", "expected 2 payoffs, not 1"),
+        ("pay 1, 1\n§pay 2, 2", "never reached"),
+        ("if true { pay -1, -1\n§A chooses x in 1..2 }\npay 0, 0", "never reached"),
         ("pay §1, 2, 3", "expected 2 payoffs, not 3"),
         ("A chooses { x: pay 0, 0  y: pay 1§/0, 0 }", "after A: y"),
         ("§A chooses x in [1, 1]", "offered twice"),
