@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from circuitc.errors import InputError, Source
-from circuitc.formats.files import read_source
+from circuitc.formats.files import plain_source, read_source
 from circuitc.formats.sniff import kind_of
 from circuitc.games.tree import Game
 
@@ -32,7 +32,7 @@ def load(path: str | os.PathLike[str], **parameters: object) -> Loaded:
 
 def loads(text: str, /, **parameters: object) -> Loaded:
     """As `load`, from the text itself."""
-    return _read(Source("<text>", text), parameters, None)
+    return _read(plain_source("<text>", text), parameters, None)
 
 
 def load_solution(path: str | os.PathLike[str]) -> Any:

@@ -4,7 +4,8 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from circuitc import __version__
 from circuitc.cli.failures import as_error
 from circuitc.cli.terminal import progress_bar, say
 from circuitc.errors import Note
+from circuitc.formats.files import sparing_inputs
 
 COMMANDS = [
     *("info", "compile", "export", "solve", "decode", "verify", "check", "walk"),
@@ -54,13 +56,19 @@ def _options(
     pass
 
 
+@cache
+def _parser() -> Callable[..., object]:
+    """Typer would build it anew for each command line, which takes longer than to solve a small game."""
+    return typer.main.get_command(app)
+
+
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command line, and return its exit status."""
     try:
-        with warnings.catch_warnings(), progress_bar():
+        with warnings.catch_warnings(), progress_bar(), sparing_inputs():
             warnings.simplefilter("always", Note)
             warnings.showwarning = lambda message, *_, **__: say("note", message)
-            app(arguments, prog_name="circuitc")
+            _parser()(arguments, prog_name="circuitc")
     except SystemExit as leaving:
         return int(leaving.code or 0)
     except KeyboardInterrupt:

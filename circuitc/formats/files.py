@@ -5,8 +5,9 @@ import os
 import stat
 import sys
 import warnings
-from collections.abc import Iterable
-from contextlib import nullcontext, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from typing import BinaryIO
 
 from circuitc.errors import InputError, Note, Source
@@ -25,9 +26,21 @@ _MARKS = {
 _RESPELLED = {"\r\n": "\n", "\r": "\n", "\u00a0": " ", "\u2007": " ", "\u202f": " "}
 _BLOCK = 1 << 20
 
+_inputs: ContextVar[list[str]] = ContextVar("inputs")
+
+
+@contextmanager
+def sparing_inputs() -> Iterator[None]:
+    """Inside the `with` block no file that was read is replaced, even one that only an `import` names."""
+    token = _inputs.set([])
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
 
 def read_source(path: str | os.PathLike[str]) -> Source:
-    """The text of a file, or of standard input for `-`, with plain line ends and plain spaces."""
+    """The text of a file, or of standard input for `-`."""
     name = "<stdin>" if path == "-" else os.fspath(path)
     if path == "-" and sys.stdin is None:
         raise InputError("cannot read standard input: it is closed")
@@ -36,7 +49,13 @@ def read_source(path: str | os.PathLike[str]) -> Source:
             content = _read_within_limit(file, name)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {name}: {_reason(error)}") from None
-    text = _decode(content, name)
+    if path != "-":
+        _inputs.get([]).append(os.path.realpath(path))
+    return plain_source(name, _decode(content, name))
+
+
+def plain_source(name: str, text: str) -> Source:
+    """The text with plain line ends and plain spaces, and without a byte-order mark."""
     for typed, plain in _RESPELLED.items():
         text = text.replace(typed, plain)
     # DOS tools end a file with Ctrl-Z.
@@ -129,6 +148,8 @@ def _replace(target: str, chunks: Chunks) -> None:
             _write(file, chunks)
             file.flush()
             os.fsync(file.fileno())
+        if target in _inputs.get([]):  # Only now: making the chunks may be what reads it.
+            raise InputError(f"writing {target} would overwrite an input", hint="choose another name")
         os.replace(temporary, target)
     finally:
         with suppress(OSError):

@@ -50,6 +50,8 @@ class RestrictedGame:
         bits = (4 * (int(stake) + 1) * norm).bit_length()
         require("degree", self.degree, "a best response with trembles")
         require("digits", bits * self.degree * 3 // 10, "a best response with trembles")
+        words = sum(treeplex.size for treeplex in self.treeplexes) * (bits * self.degree // 64)
+        require("entries", words, "this game's table of trembles")
         return mpq(1, 2**bits)
 
     def plans(self, vertices: Sequence[Vertex], eps: Number) -> list[list[Number]]:
