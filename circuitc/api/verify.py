@@ -1,6 +1,7 @@
 """Checking a solution, whoever made it, or a bare profile."""
 
 from dataclasses import dataclass
+from os import PathLike
 from typing import Literal
 
 from circuitc.algebra.rationals import abbreviate
@@ -48,7 +49,11 @@ def verify(
     sought for a refinement, with the verdict `"unknown"` where the search cannot tell.
     """
     if not isinstance(game, Game | PolytopeGame):
-        raise InputError("verify takes a game, not a circuit")
+        raise InputError("verify takes a game, not a circuit or a file's name")
+    if isinstance(solution, str | PathLike | dict):
+        raise InputError(
+            "verify takes a solution, not a file or its JSON", hint="get one from load_solution()"
+        )
     subject = sequence_form(game) if isinstance(game, Game) else game
     asked = concept or getattr(solution, "concept", "") or PROPER
     with deadline(timeout):

@@ -39,7 +39,9 @@ class NumericCertificate(Certificate):
     def claim(self, concept: str) -> str:
         # At one ε the paper's condition on sequences is weaker than Myerson's on strategies.
         name = "sequentially proper" if concept == PROPER.name else concept
-        shown = f"an ε-{name} equilibrium at ε = {_short(self.eps)}, by a numeric certificate"
+        # Without this the claim would be false of a game whose payoffs all lie within the tolerance.
+        ties = f" if regrets within {_short(self.tolerance)} count as tied" if self.tolerance else ""
+        shown = f"an ε-{name} equilibrium at ε = {_short(self.eps)}{ties}, by a numeric certificate"
         if not self.distance:
             return shown
         return f"{shown}; its distance to the limit is estimated at under {_short(self.distance)}, not proved"

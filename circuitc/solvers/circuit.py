@@ -11,6 +11,7 @@ from circuitc.certificates.polytope import PolytopeSolution
 from circuitc.certificates.solution import Solution
 from circuitc.circuits.circuit import Circuit
 from circuitc.circuits.program import Program
+from circuitc.errors import InputError, NotVerifiedError
 from circuitc.problems.lcp import LCP, ParametricLCP
 from circuitc.reductions.encoding import largest_eps
 from circuitc.reductions.limit import from_trembles, limit_from
@@ -44,7 +45,14 @@ def equilibrium(game: object, pipeline: Pipeline) -> Solution:
 def fixed_point(source: object, pipeline: Pipeline) -> FixedPoint | PolytopeSolution:
     """What an exact fixed point of a piecewise-linear circuit stands for, with no limit taken."""
     trace = pipeline.to_lcp().apply(source)
-    point: FixedPoint | PolytopeSolution = trace.invert(_rational_solution(trace.target))
+    solution = _rational_solution(trace.target)
+    try:
+        point: FixedPoint | PolytopeSolution = trace.invert(solution)
+    except NotVerifiedError as error:
+        # The LCP is solved exactly, so the circuit has left its domain or holds an infeasible gate.
+        raise InputError(
+            f"this circuit is no valid instance: {error.message}", error.position, error.hint
+        ) from None
     return point
 
 
