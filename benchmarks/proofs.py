@@ -1,4 +1,4 @@
-"""How far `check` reaches: `python -m benchmarks.proofs [games] [corpus] [quantified]`.
+"""How far `check` reaches: `python -m benchmarks.proofs [games] [growth] [corpus] [quantified]`.
 
 Gambit's own games are read from `$CIRCUITC_CORPUS/gambit` where that is set. Times are CPU seconds.
 """
@@ -33,6 +33,16 @@ def games() -> None:
             print(f"| `{name}.game` | {encoding} | {' | '.join(cells)} |", flush=True)
 
 
+def growth() -> None:
+    for cards in (8, 13):
+        game = circuitc.load(shipped("examples") / "kuhn.game", cards=cards)
+        sequences = circuitc.info(game)["sequences"]
+        print(
+            f"{cards} cards, {sequences} sequences, sorting: {cell('soundness', game, encoding='sorting')}",
+            flush=True,
+        )
+
+
 def corpus() -> None:
     if not (folder := os.environ.get("CIRCUITC_CORPUS")):
         return
@@ -55,7 +65,7 @@ def quantified() -> None:
     print("| rule | variables | refined-fp | almost-near |\n" + "|---" * 4 + "|")
     bound = {"delta": "1/10", "eps": "1/100", "eps_prime": "1/1000"}
     for update in ("min(1, y / 2 + eps)", "(x[i] * y + eps) / 3"):
-        for size in (1, 2, 4, 8, 32):
+        for size in (2, 4, 8, 32):
             circuit = ring(size, update)
             cells = [
                 cell("refined-fp", circuit, timeout=10),
@@ -67,6 +77,6 @@ def quantified() -> None:
 
 
 if __name__ == "__main__":
-    for part in (games, corpus, quantified):
+    for part in (games, growth, corpus, quantified):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -12,7 +12,7 @@ from circuitc.proofs.incentives import Incentives
 from circuitc.proofs.kernel import Proof
 from circuitc.proofs.lowering import Lowered
 from circuitc.proofs.responses import responses
-from circuitc.proofs.terms import Truth, Value, implies, mul, sub, total
+from circuitc.proofs.terms import Truth, Value, implies, is_same_term, mul, sub, total
 
 
 def show_equilibrium(
@@ -23,7 +23,7 @@ def show_equilibrium(
     for own, outlook, (plan, facts) in zip(
         players, outlooks, responses(proof, lowered.run, players, lowered)
     ):
-        hidden, inputs = [*plan, *own.regrets], outlook.plan
+        hidden, inputs = own.opaque(plan), outlook.plan
         mixed = proof.have([*flows(own.treeplex, plan), *signs(plan, own.trembles)], facts, hidden)
         equal = [x == mass for x, mass in zip(inputs[1:], plan[1:])]
         proof.have(equal, [*mixed, *(next(rests) for _ in equal)], hidden)
@@ -71,8 +71,7 @@ class _Link:
                 steps.append(regrets[first] - regrets[parent] == worth[parent] - worth[first])
             proof.have(gaps, alike, hiding=local)
             links.append((steps, gaps))
-            if len(actions) > 1:
-                opaque += [ours, theirs]
+            opaque += [term for term in (ours, theirs) if not any(is_same_term(term, one) for one in local)]
         return [fact for steps, gaps in links for fact in proof.have(steps, gaps, hiding=opaque)]
 
     def _offset(self, action: int) -> Value:

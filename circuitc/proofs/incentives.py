@@ -4,12 +4,14 @@ These only say where to cut a proof into pieces. If the circuit at hand computes
 pieces do not fit it, and the proof fails.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
-from circuitc.algebra.rationals import ZERO
+from gmpy2 import mpq
+
+from circuitc.algebra.rationals import ONE, ZERO
 from circuitc.circuits.builder import Builder
 from circuitc.circuits.circuit import Wires
 from circuitc.games.concepts import Concept, Trembles
@@ -47,18 +49,39 @@ class Incentives:
             regrets += [add(regrets[parent], sub(best, self.values[action])) for action in actions]
         return regrets
 
+    @cached_property
+    def powers(self) -> list[Value]:
+        """`e, e², …, e^d` for `e = ε/2`. The last is the floor under every sequence."""
+        return list(accumulate([mul(self.eps, mpq(1, 2))] * self.treeplex.size, mul))
+
+    def falling(self, proof: Proof) -> list[Truth]:
+        """That the powers fall, and last of all that the floor is positive."""
+        facts: list[Truth] = []
+        for more, less in pairwise([ONE, *self.powers]):
+            facts += proof.have([less <= more, less > 0], facts[-1:], hiding=self.high_powers([more]))
+        return facts
+
+    def high_powers(self, masses: Iterable[Value]) -> list[Value]:
+        """Those to hide, to keep a query's degree low. The first power is also the ratio, so it stays."""
+        return [mass for mass in masses if mass is not self.powers[0]]
+
+    def opaque(self, plan: Sequence[Value]) -> list[Value]:
+        """The terms that the facts about a response treat as wholes."""
+        return [*plan, *self.regrets, self.powers[-1]]
+
     def inputs_at(self, parent: int, actions: range) -> list[Value]:
         """All that the regrets at one information set depend on."""
         return [self.regrets[parent], *self.values[actions.start : actions.stop]]
 
-    def ordering(self, proof: Proof) -> list[Truth]:
+    def ordering_at(self, proof: Proof, parent: int, actions: range) -> list[Truth]:
         """No action has less regret than its parent, and some action has no more."""
-        facts, regrets = [], self.regrets
-        for parent, actions in self.treeplex.infosets:
-            goals = [regrets[action] >= regrets[parent] for action in actions]
-            goals.append(any_of(regrets[action] == regrets[parent] for action in actions))
-            facts += proof.have(goals, [], hiding=self.inputs_at(parent, actions))
-        return facts
+        regrets = self.regrets
+        goals = [regrets[action] >= regrets[parent] for action in actions]
+        goals.append(any_of(regrets[action] == regrets[parent] for action in actions))
+        return proof.have(goals, [], hiding=self.inputs_at(parent, actions))
+
+    def ordering(self, proof: Proof) -> list[Truth]:
+        return [fact for infoset in self.treeplex.infosets for fact in self.ordering_at(proof, *infoset)]
 
 
 @dataclass(frozen=True)

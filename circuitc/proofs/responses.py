@@ -37,7 +37,8 @@ def responses(
             lowered.solve_system(proof, gate, *proof.obtain(gate.feasible))
         plan = [ONE, *gate.unknowns]
         mixed = [*flows(own.treeplex, plan), *signs(plan, own.trembles)]
-        return Response(plan, [gate.solved, *proof.have(mixed, [gate.solved], hiding=[*plan, *own.regrets])])
+        proof.have(mixed, [gate.solved, own.falling(proof)[-1]], hiding=own.opaque(plan))
+        return Response(plan, [gate.solved, *mixed])
 
     return list(map(respond, players))
 
@@ -59,7 +60,7 @@ def show_feasible(proof: Proof, gate: LinearGate, own: Incentives) -> None:
 
     ranks = own.trembles is Trembles.OTHERS
     plan, facts = ranked_response(proof, own, defined_split) if ranks else _greedy_response(proof, own)
-    proof.exhibit(gate.feasible, plan[1:], facts, hiding=[*plan, *own.regrets])
+    proof.exhibit(gate.feasible, plan[1:], facts, hiding=own.opaque(plan))
 
 
 def _greedy_response(proof: Proof, own: Incentives) -> Response:
@@ -67,7 +68,6 @@ def _greedy_response(proof: Proof, own: Incentives) -> Response:
     tremble = own.eps if own.trembles is Trembles.EVERYONE else ZERO
     plan, regrets = [ONE], own.regrets
     facts: list[Truth] = []
-    ordering = iter(own.ordering(proof))
     for parent, actions in own.treeplex.infosets:
         reach, least = plan[parent], mul(tremble, plan[parent])
         rest, unmatched = sub(reach, mul(least, ONE * (len(actions) - 1))), True
@@ -82,7 +82,7 @@ def _greedy_response(proof: Proof, own: Incentives) -> Response:
                 implies(negation(best), plan[-1] == least),
             ]
         goals.append(sum(plan[actions.start :], ZERO) == reach)
-        known = [all_of([reach >= 0, reach <= 1]), *(next(ordering) for _ in range(len(actions) + 1))]
+        known = [all_of([reach >= 0, reach <= 1]), *own.ordering_at(proof, parent, actions)]
         facts += proof.have(
             goals, known, hiding=[reach, regrets[parent], *regrets[actions.start : actions.stop]]
         )

@@ -38,7 +38,8 @@ class Split:
     @staticmethod
     def decided(wire: int, gap: Value, width: Value) -> "Split":
         """A split with an answer written down: all of the width if the gap is positive, else none."""
-        return Split(wire, choose(gap > 0, clip(width), ZERO), gap, width)
+        # Left unfolded, the answer differs as a term from the width, so that hiding one spares the other.
+        return Split(wire, choose(as_term(gap > 0), clip(width), ZERO), gap, width)
 
     @cached_property
     def solved(self) -> Truth:

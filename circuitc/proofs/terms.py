@@ -35,7 +35,7 @@ def add(left: Value, right: Value) -> Value:
 
 
 def sub(left: Value, right: Value) -> Value:
-    return left if _is(right, ZERO) else ZERO if _same_term(left, right) else left - right
+    return left if _is(right, ZERO) else ZERO if is_same_term(left, right) else left - right
 
 
 def mul(left: Value, right: Value) -> Value:
@@ -47,12 +47,12 @@ def mul(left: Value, right: Value) -> Value:
 
 def maximum(left: Value, right: Value) -> Value:
     left, right = _ordered(left, right)
-    return left if _same_term(left, right) else choose(left < right, right, left)
+    return left if is_same_term(left, right) else choose(left < right, right, left)
 
 
 def minimum(left: Value, right: Value) -> Value:
     left, right = _ordered(left, right)
-    return left if _same_term(left, right) else choose(left < right, left, right)
+    return left if is_same_term(left, right) else choose(left < right, left, right)
 
 
 GATES: dict[int, Callable[[Value, Value], Value]] = {
@@ -144,5 +144,5 @@ def _is(value: Value, constant: mpq) -> bool:
     return isinstance(value, mpq) and value == constant
 
 
-def _same_term(left: Value, right: Value) -> bool:
+def is_same_term(left: Value, right: Value) -> bool:
     return is_term(left) and is_term(right) and bool(left.eq(right))

@@ -1,7 +1,6 @@
 """`circuitc check`: its output, its files, its refusals, and how it stops."""
 
 import os
-import shutil
 import signal
 import threading
 import time
@@ -13,7 +12,6 @@ from circuitc.progress import deadline
 from circuitc.proofs.oracle import ask
 from tests.commands import EXAMPLES, circuitc
 from tests.formats import outside
-from tests.test_docs import ROOT, folder, needs_bash, run_document  # noqa: F401
 
 PENNIES, WARDROP = EXAMPLES / "christmas_pennies.game", EXAMPLES / "wardrop.game"
 WRONG = ("soundness", PENNIES, "--concept", "quasi-perfect", "--against", "proper", "--eps", "1/10")
@@ -115,9 +113,3 @@ def test_ctrl_c_stops_z3():
     for thread in set(threading.enumerate()) - threads:
         thread.join(30)
         assert not thread.is_alive()
-
-
-@needs_bash
-def test_the_page_on_checking_runs(folder):  # noqa: F811
-    shutil.copytree(EXAMPLES, folder / "examples")
-    run_document((ROOT / "docs/checking.md").read_text("utf-8"))

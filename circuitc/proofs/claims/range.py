@@ -26,7 +26,7 @@ def stays_in_range(subject: Subject, unknowns: Unknowns) -> Statement:
     def through_responses(proof: Proof) -> None:
         players = subject.incentives(unknowns, run)
         for own, (plan, facts) in zip(players, responses(proof, run, players, None)):
-            proof.have([within(ZERO, mass, ONE) for mass in plan], facts, hiding=[*plan, *own.regrets])
+            proof.have([within(ZERO, mass, ONE) for mass in plan], facts, hiding=own.opaque(plan))
 
     pieces = [through_responses] if subject.form and circuit.clf_gates else []
     if all(clipped_operand(circuit, wire) is not None for wire in circuit.outputs.tolist()):
