@@ -121,7 +121,7 @@ class _Job(threading.Thread):
                 tick("asking z3")
         finally:
             end = time.monotonic() + _GRACE_SECONDS
-            while self.is_alive() and not self._done.is_set() and time.monotonic() < end:
+            while not self._done.is_set() and time.monotonic() < end:
                 self._context.interrupt()
                 self._done.wait(_PULSE_SECONDS)
 

@@ -103,7 +103,7 @@ def test_ctrl_c_stops_z3():
     threads = set(threading.enumerate())
 
     def interrupt():
-        while len(set(threading.enumerate()) - threads) < 2:
+        while sum(thread.is_alive() for thread in set(threading.enumerate()) - threads) < 2:
             time.sleep(0.01)
         os.kill(os.getpid(), signal.SIGINT)
 
