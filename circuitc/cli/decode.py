@@ -44,9 +44,9 @@ def decode(
         raise InputError("the game and the point cannot both come from standard input")
     protect_inputs(output, game, point)
     settings = Settings.of(concept, encoding, eps, None, symbolic, explicit, delta, squarings)
-    source = load_with(game, options.assignments(defines))
     typed = point.startswith("[") and point.rstrip().endswith("]")
     solution = Source("<point>", point) if typed else read_source(point)
     with deadline(timeout):
+        source = load_with(game, options.assignments(defines))
         answer = decoded(source, solution, target, settings)
     emit(stream(document(source, answer)) if json else lines(source, answer), output)

@@ -38,12 +38,14 @@ def verify(
     from circuitc.cli.extras import Extras
     from circuitc.formats.documents import heading, stream
     from circuitc.formats.profiles import load_profile
+    from circuitc.progress import deadline
 
     if game == solution == "-":
         raise InputError("the game and the solution cannot both come from standard input")
     protect_inputs(output, game, solution)
-    source = load_with(game, options.assignments(defines))
-    result = verify(source, load_profile(solution), concept=concept, timeout=timeout)
+    with deadline(timeout):
+        source = load_with(game, options.assignments(defines))
+        result = verify(source, load_profile(solution), concept=concept)
     if json:
         found = {"solution": report.document(source, result.solution)} if result.solution else {}
         verdict = {"verdict": result.verdict, "reason": result.reason}

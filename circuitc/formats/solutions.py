@@ -12,6 +12,7 @@ from circuitc.certificates.solution import Certificate, InfosetStrategy, PlayerS
 from circuitc.certificates.symbolic import SymbolicCertificate
 from circuitc.errors import Source
 from circuitc.formats.documents import Value, heading, read_document, sparse_document
+from circuitc.limits import require
 
 FORMAT = "circuitc-solution"
 Fields = dict[str, Any]
@@ -90,7 +91,12 @@ def _write_symbolic(certificate: SymbolicCertificate) -> Fields:
 
 
 def _read_symbolic(fields: Value) -> Certificate:
-    return SymbolicCertificate([[Polynomial.of(mass.sparse()) for mass in plan] for plan in fields["plans"]])
+    plans = [[mass.sparse() for mass in plan] for plan in fields["plans"]]
+    # Polynomials are held densely, so a short file could fill the memory.
+    require(
+        "entries", sum(max(terms, default=0) for plan in plans for terms in plan), "this table of trembles"
+    )
+    return SymbolicCertificate([list(map(Polynomial.of, plan)) for plan in plans])
 
 
 def _write_leximin(certificate: LeximinCertificate) -> Fields:

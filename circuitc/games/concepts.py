@@ -14,6 +14,7 @@ from itertools import permutations
 
 from circuitc.errors import InputError
 from circuitc.games.treeplex import ROOT, Treeplex
+from circuitc.limits import require
 
 Pairs = Collection[tuple[int, int]]
 
@@ -63,6 +64,8 @@ def against_parent(treeplex: Treeplex) -> Pairs:
 
 
 def against_siblings(treeplex: Treeplex) -> Pairs:
+    count = sum(len(actions) * (len(actions) - 1) for actions in treeplex.actions)
+    require("entries", count, "comparing each action with its siblings")
     return [pair for actions in treeplex.actions for pair in permutations(actions, 2)]
 
 

@@ -14,6 +14,7 @@ from circuitc.algebra.rationals import ONE
 from circuitc.games.sequence_form import Profile, SequenceForm, Tensor, collect, evaluate
 from circuitc.games.treeplex import ROOT, Treeplex
 from circuitc.limits import require
+from circuitc.progress import tick
 
 
 def in_free_sequences(treeplex: Treeplex) -> list[list[tuple[int, mpq]]]:
@@ -29,6 +30,7 @@ def in_free_sequences(treeplex: Treeplex) -> list[list[tuple[int, mpq]]]:
 def canonical(form: SequenceForm, tensor: Tensor) -> Tensor:
     """The one spelling of the function: it is zero on all plans exactly when this is empty."""
     for player, treeplex in enumerate(form.treeplexes):
+        tick("players classified", player, len(form.players))
         forms = in_free_sequences(treeplex)
         require("entries", sum(len(forms[profile[player]]) for profile in tensor), "classifying this game")
         tensor = collect(

@@ -185,6 +185,19 @@ def test_the_dynamics_refuse_trembles_that_would_fill_the_memory():
     assert "table of trembles" in result.err
 
 
+def test_pairs_of_actions_are_counted_before_they_are_listed():
+    wide = f'NFG 1 R "" {{ "A" }} {{ 4000 }} {"0 " * 4000}'
+    result = circuitc("compile", "-", "--concept", "quasi-proper", stdin=wide)
+    assert result.status == 3
+    assert "siblings" in result.err
+
+
+@pytest.mark.parametrize("command", [["verify"], ["decode", "--from", "ppad"]])
+def test_a_time_out_covers_the_reading_of_the_game(command):
+    endless = "game g { players A\nfor i in 1..60 { chance x in 1..2 }\npay 0 }"
+    assert "timed out" in circuitc(*command, "-", "[]", "--timeout", "0.05", stdin=endless).err
+
+
 def test_the_same_input_gives_the_same_bytes():
     runs = [
         start("export", PENNIES, "--to", "ppad", env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"
