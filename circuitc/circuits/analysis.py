@@ -62,9 +62,18 @@ def depths(circuit: Circuit) -> Wires:
 
 def require_piecewise_linear(circuit: Circuit) -> None:
     """Raise `InputError` at the first product of two variables."""
-    for wire in np.flatnonzero(degrees(circuit) > 1)[:1].tolist():
+    degree = degrees(circuit)
+
+    def variable_behind(wire: int) -> str:
+        """Names outlast the passes that renumber wires."""
+        while circuit.op[wire] < Op.SPLIT:
+            wire = max(circuit.left[wire], circuit.right[wire], key=degree.__getitem__)
+        return circuit.inputs[wire - len(circuit.parameters)] if wire < circuit.first_gate else "a CLF gate"
+
+    for wire in np.flatnonzero(degree > 1)[:1].tolist():
+        left, right = map(variable_behind, (circuit.left[wire], circuit.right[wire]))
         raise InputError(
-            f"the circuit is not piecewise linear: the gate at wire {wire} multiplies two variables",
+            f"the circuit is not piecewise linear: it multiplies two variables, made from {left} and {right}",
             circuit.made_by(wire).position,
             "its fixed points may be irrational; `export --to fixp` and `--to smt2` take any circuit",
         )
