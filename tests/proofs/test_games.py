@@ -48,7 +48,7 @@ def test_the_small_corpus_games_are_sound():
     sizes = {name: [own.size for own in form.treeplexes] for name, form in forms.items()}
     small = [name for name, size in sizes.items() if len(size) == 2 and sum(size) <= 10]
     assert len(small) > 50
-    encodings = ["pairwise", "sorting", "sorting", "sorting"] * len(small)
+    encodings = (["pairwise"] + ["sorting"] * 7) * len(small)
     for name, encoding in zip(small, encodings):
         assert circuitc.check("soundness", forms[name].game, encoding=encoding), name
 
