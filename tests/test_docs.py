@@ -1,4 +1,4 @@
-"""Every command and code block of the README, the tutorial, the page on `explain` and the notebook is run.
+"""Every command and code block of the README, the tutorial, the notebook and three reference pages is run.
 
 A document's blocks run in order, in one temporary folder with a copy of `examples/`. The tutorial's is
 empty, as it tells the reader. What a block is depends on the word after its opening fence:
@@ -110,7 +110,7 @@ def folder(tmp_path, monkeypatch):
 
 
 @needs_bash
-@pytest.mark.parametrize("name", ["README.md", "docs/explain.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/checking.md", "docs/explain.md", "docs/python.md"])
 def test_a_document_runs_beside_the_examples(name, folder):
     shutil.copytree(EXAMPLES, folder / "examples")
     run_document((ROOT / name).read_text("utf-8"))

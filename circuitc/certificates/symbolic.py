@@ -6,7 +6,7 @@ polynomials: a sequence of greater regret must vanish to a higher order. The pla
 A plan's root need not be 1: scaling a plan changes no comparison.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -16,8 +16,8 @@ from circuitc.algebra.polynomials import Polynomial, limit_of_ratio
 from circuitc.algebra.rationals import Number
 from circuitc.certificates.solution import Behaviour, Certificate, check_plans
 from circuitc.errors import NotVerifiedError
-from circuitc.games.concepts import Concept, Trembles
-from circuitc.games.sequence_form import SequenceForm
+from circuitc.games.concepts import Concept, Trembles, every_pair
+from circuitc.games.sequence_form import Iterable, SequenceForm
 from circuitc.games.treeplex import ROOT, Treeplex
 
 
@@ -35,11 +35,7 @@ class SymbolicCertificate(Certificate):
             elif concept.trembles is Trembles.EVERYONE:
                 violation = _agent_mistake(treeplex, plan, form.utility(player, self.plans))
             else:
-                rank, order = ranks(form.regrets(player, self.plans)), [mass.order for mass in plan]
-                pairs = concept.pairs(treeplex)
-                violation = next(
-                    ((s, t) for s, t in pairs if rank[s] > rank[t] and order[s] <= order[t]), None
-                )
+                violation = _common_mistake(concept.pairs(treeplex), plan, form.regrets(player, self.plans))
             if violation:
                 worse, better = (form.names[player][sequence] for sequence in violation)
                 better = "a best reply" if violation[1] == ROOT else better
@@ -74,6 +70,18 @@ def ranks(values: Sequence[Number]) -> list[int]:
         for index in equals:
             rank[index] = place
     return rank
+
+
+def _common_mistake(
+    pairs: Iterable[tuple[int, int]], plan: Sequence[Polynomial], regrets: Sequence[Polynomial]
+) -> tuple[int, int] | None:
+    """One of the pairs whose first sequence has the greater regret, yet is no rarer."""
+    rank, order = ranks(regrets), [mass.order for mass in plan]
+    if isinstance(pairs, every_pair):
+        # In this order, the commonest of each regret follows the rarest of the regret before.
+        rising = sorted(range(len(plan)), key=lambda sequence: (rank[sequence], order[sequence]))
+        pairs = zip(rising[1:], rising)
+    return next(((s, t) for s, t in pairs if rank[s] > rank[t] and order[s] <= order[t]), None)
 
 
 def _agent_mistake(
