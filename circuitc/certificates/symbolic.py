@@ -17,7 +17,7 @@ from circuitc.algebra.rationals import Number
 from circuitc.certificates.solution import Behaviour, Certificate, check_plans
 from circuitc.errors import NotVerifiedError
 from circuitc.games.concepts import Concept, Trembles, every_pair
-from circuitc.games.sequence_form import Iterable, SequenceForm
+from circuitc.games.sequence_form import SequenceForm
 from circuitc.games.treeplex import ROOT, Treeplex
 
 
