@@ -183,7 +183,8 @@ class _Flow:
 
     def _gather(self, sequence: int) -> None:
         treeplex, goals = self.incentives.treeplex, self._from_below(sequence)
-        known, children, own = [], [], [self.regrets[sequence]]
+        known, own = [], [self.regrets[sequence]]
+        children: list[int] = []
         if not treeplex.below[sequence]:
             known.append(self.network.placed(self.regrets[sequence], self.floors[sequence]))
             own.append(self.floors[sequence])
