@@ -52,7 +52,8 @@ def logit(game: circuitc.Game) -> float | None:
 
 def solved(game: circuitc.Game) -> tuple[bool, float]:
     solution, seconds = timed(lambda: circuitc.solve(game))
-    circuitc.verify(game, solution)
+    if not (verification := circuitc.verify(game, solution)):
+        raise AssertionError(verification.reason)
     return solution.exact, seconds
 
 

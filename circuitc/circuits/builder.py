@@ -91,7 +91,7 @@ class Builder:
         return as_wires([self.constant(value) for value in values])
 
     def constant_at(self, wire: int) -> mpq | None:
-        return self._constants[self._left[wire]] if self._op[wire] == Op.CONST else None
+        return self._constants[self._left[wire]] if self._op.item(wire) == Op.CONST else None
 
     def split(self, gaps: Wires, widths: Wires) -> Wires:
         """A layer of `Op.SPLIT` gates. Each chooses for itself, so equal ones are not shared."""

@@ -124,7 +124,7 @@ class Circuit(Displayed):
             yield from zip(range(start, start + block), *columns)
 
     def constant_at(self, wire: int) -> mpq | None:
-        return self.constants[self.left[wire]] if self.op[wire] == Op.CONST else None
+        return self.constants[self.left[wire]] if self.op.item(wire) == Op.CONST else None
 
     def made_by(self, wire: int) -> Step:
         step: Step = self.steps[self.step[wire]]

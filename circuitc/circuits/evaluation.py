@@ -88,7 +88,7 @@ def check_fixed_point(
 
 def _is_valid_choice(circuit: Circuit, wire: int, values: Sequence[mpq]) -> bool:
     left, right = int(circuit.left[wire]), int(circuit.right[wire])
-    if circuit.op[wire] == Op.SPLIT:
+    if circuit.op.item(wire) == Op.SPLIT:
         gap, width = values[left], max(ZERO, min(values[right], ONE))
         return (width if gap > 0 else ZERO) <= values[wire] <= (ZERO if gap < 0 else width)
     system = circuit.systems[left]

@@ -35,20 +35,20 @@ class Diagrams:
 
     def operands(self, wire: int) -> list[int]:
         """The wires that a gate reads, less the constants. A system's first unknown stands for it."""
-        circuit, op = self.circuit, self.circuit.op[wire]
+        circuit, op = self.circuit, self.circuit.op.item(wire)
         if op > Op.CLF:
             return []
         read = [circuit.left.item(wire), circuit.right.item(wire)]
         if op == Op.CLF:
             read = np.unique(circuit.systems[read[0]].operands).tolist()
-        return [self._head(operand) for operand in read if circuit.op[operand] != Op.CONST]
+        return [self._head(operand) for operand in read if circuit.op.item(operand) != Op.CONST]
 
     def cone(self, roots: Iterable[int], admits: Callable[[int], bool], most: int) -> list[int]:
         """Up to `most` gates that the `roots` depend on, the nearest first."""
         found = list(dict.fromkeys(roots))
         for wire in found:
             for operand in self.operands(wire):
-                is_gate = self.circuit.op[operand] <= Op.SPLIT
+                is_gate = self.circuit.op.item(operand) <= Op.SPLIT
                 if len(found) < most and is_gate and operand not in found and admits(operand):
                     found.append(operand)
         return found
@@ -140,7 +140,7 @@ class Diagrams:
 
     def _on(self, wire: int) -> Sequence[int]:
         wires = [wire]
-        if self.circuit.op[wire] == Op.CLF:
+        if self.circuit.op.item(wire) == Op.CLF:
             wires = list(range(wire, wire + self.circuit.systems[self.circuit.left[wire]].size))
         return sorted({self.about[own] for own in wires} - {NO_SUBJECT})
 
@@ -166,7 +166,7 @@ class Diagrams:
         return Vertex(label, "input", (), self._tone(wire), band, 0, title, about)
 
     def _gate(self, wire: int, place: Mapping[int, int], phase: int, band: int) -> Vertex:
-        circuit, op = self.circuit, Op(self.circuit.op[wire])
+        circuit, op = self.circuit, Op(self.circuit.op.item(wire))
         operands = [place[operand] for operand in self.operands(wire) if operand in place]
         where = (operands, self._tone(wire), band, phase)
         if op == Op.CLF:

@@ -53,7 +53,7 @@ def circuit_graph(circuit: Circuit) -> Any:
     require("nodes", 3 * len(circuit.op), "a graph of this circuit, counting its edges,")
     graph = nx.MultiDiGraph()
     for wire, name in enumerate(circuit.parameters + circuit.inputs):
-        graph.add_node(wire, kind=Op(circuit.op[wire]).name.lower(), label=_lines(name))
+        graph.add_node(wire, kind=Op(circuit.op.item(wire)).name.lower(), label=_lines(name))
     for wire, code, left, right in circuit.each_gate():
         op, step = Op(code), _lines(circuit.made_by(wire).name)
         label = spell(circuit.constants[left]) if op == Op.CONST else _SIGNS.get(op, op.name.lower())

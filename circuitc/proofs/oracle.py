@@ -29,6 +29,10 @@ _PLACES = 60
 _PULSE_SECONDS = 0.05
 _GRACE_SECONDS = 2.0
 
+# Each context takes some 16 MB, which glibc would map and unmap for every query: a third of a proof's time.
+# Once it has seen a larger block freed, it keeps such memory for the next one.
+bytes(30 << 20)
+
 
 @dataclass(frozen=True)
 class Answer:

@@ -150,7 +150,7 @@ class Run:
         wires, circuit = self.wires, self.circuit
         for wire in sorted(choice_wires(circuit)):
             left, right = circuit.left.item(wire), circuit.right.item(wire)
-            if circuit.op[wire] == Op.SPLIT:
+            if circuit.op.item(wire) == Op.SPLIT:
                 yield Split(wire, wires[wire], wires[left], wires[right])
             elif not right:
                 system = circuit.systems[left]

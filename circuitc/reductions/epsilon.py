@@ -104,7 +104,7 @@ def _fold(circuit: Circuit, known: dict[int, mpq]) -> dict[int, mpq]:
     factors = np.where(constant[early], early, late)
     needed = needed_by(circuit, factors[constant[factors]])
     for wire in np.flatnonzero(constant & (circuit.op <= Op.CONST)).tolist():
-        op, left, right = Op(circuit.op[wire]), circuit.left.item(wire), circuit.right.item(wire)
+        op, left, right = Op(circuit.op.item(wire)), circuit.left.item(wire), circuit.right.item(wire)
         if op == Op.CONST:
             known[wire] = circuit.constants[left]
         elif left in known and right in known:

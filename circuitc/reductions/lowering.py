@@ -64,7 +64,10 @@ def clipped_operand(circuit: Circuit, wire: int) -> int | None:
     """`f`, if the gates at `wire` spell `max(0, min(f, 1))`."""
     for op, bound in ((Op.MAX, 0), (Op.MIN, 1)):
         left, right = circuit.left.item(wire), circuit.right.item(wire)
-        if circuit.op[wire] != op or bound not in (circuit.constant_at(left), circuit.constant_at(right)):
+        if circuit.op.item(wire) != op or bound not in (
+            circuit.constant_at(left),
+            circuit.constant_at(right),
+        ):
             return None
         wire = right if circuit.constant_at(left) == bound else left
     return wire

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import circuitc
-from benchmarks.families import kuhn, tree
+from benchmarks.families import tree
 from circuitc.certificates.verify import verify_solution
 from circuitc.errors import InputError, LimitError, NotVerifiedError
 from circuitc.games.concepts import CONCEPTS, NASH, PERFECT, PROPER
@@ -15,7 +15,7 @@ from circuitc.games.sequence_form import sequence_form
 from circuitc.solvers import homotopy
 from circuitc.solvers.homotopy import continuation, limit
 from tests.commands import EXAMPLES
-from tests.corpus import corpus_files, needs_corpus
+from tests.corpus import FOLDER, corpus_files, needs_corpus
 from tests.normal_form import behaviour_of, best_through_each_sequence, expected_payoff, pure_payoffs
 from tests.sample_games import christmas_pennies, tied_game
 
@@ -75,12 +75,15 @@ def test_every_concept_gives_almost_a_nash_equilibrium(concept):
 @pytest.mark.parametrize("seed", range(1, 11))
 def test_random_trees_are_solved(seed):
     game = tree(5, seed, 3)
-    circuitc.verify(game, circuitc.solve(game))
+    assert circuitc.verify(game, circuitc.solve(game))
 
 
-def test_three_player_kuhn_poker_has_the_published_payoffs():
-    """In the family of Szafron, Gibson and Sturtevant (2013), the second player always loses 1/48."""
-    assert abs(solved(kuhn(4, 3)).payoffs[1] + Fraction(1, 48)) < 10 * DELTA
+@needs_corpus
+@pytest.mark.filterwarnings("ignore::circuitc.Note")
+def test_three_player_kuhn_poker_has_the_known_payoff():
+    """In the known family of equilibria, the second player always loses 1/48."""
+    game = circuitc.load(FOLDER / "openspiel" / "kuhn3.efg")
+    assert abs(solved(game).payoffs[1] + Fraction(1, 48)) < 10 * DELTA
 
 
 @needs_corpus
@@ -88,7 +91,7 @@ def test_the_corpus_games_of_three_or_more_players_are_solved():
     games = [game for game in map(circuitc.load, corpus_files("gambit")) if len(game.players) > 2]
     assert len(games) == 25
     for game in games:
-        circuitc.verify(game, circuitc.solve(game))
+        assert circuitc.verify(game, circuitc.solve(game))
         solved(game)
 
 
