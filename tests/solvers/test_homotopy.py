@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import circuitc
-from benchmarks.families import tree
+from benchmarks.families import kuhn, tree
 from circuitc.certificates.verify import verify_solution
 from circuitc.errors import InputError, LimitError, NotVerifiedError
 from circuitc.games.concepts import CONCEPTS, NASH, PERFECT, PROPER
