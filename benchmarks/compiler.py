@@ -1,6 +1,7 @@
 """How large the circuits are and how fast they are built: `python -m benchmarks.compiler`.
 
-Each row runs in a fresh process, so that its peak memory is its own. Times are CPU seconds.
+Each row runs in a fresh process, so that its peak memory is its own. Times are CPU seconds,
+the least of three runs.
 """
 
 import multiprocessing
@@ -17,8 +18,16 @@ Result = TypeVar("Result")
 
 
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:
-    start = time.process_time()
-    return work(), time.process_time() - start
+    times = []
+    for _ in range(3):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return result, min(times)
+
+
+def lowered_gates(game: circuitc.Game, encoding: str) -> int:
+    return circuitc.compile(game, encoding=encoding, stage="pure").gates
 
 
 def peak_megabytes() -> int:
@@ -33,16 +42,14 @@ def append_gates(count: int) -> None:
 
 
 def leduc_row(ranks: int, encoding: str) -> str:
-    import circuitc.api.compile  # Loading numpy is not part of the work.
-
     game, reading = timed(lambda: circuitc.load(shipped("examples") / "leduc.game", ranks=ranks))
     sequences = 1 + sum(len(infoset.actions) for infoset in game.infosets[0])
     start = f"| `leduc {ranks}` | {sequences:,} | {encoding} |"
     try:
-        circuit, building = timed(lambda: circuitc.compile(game, encoding=encoding, stage="pure"))
+        gates, building = timed(lambda: lowered_gates(game, encoding))
     except circuitc.LimitError as error:
         return f"{start} refused: {error.message} |"
-    gates, memory = circuit.gates, peak_megabytes()
+    memory = peak_megabytes()
     _, looping = timed(lambda: append_gates(gates))
     return (
         f"{start} {gates:,} | {reading:.2f} | {building:.2f} | {1e9 * building / gates:,.0f} "
@@ -62,15 +69,10 @@ def centipede(moves: int) -> str:
 
 
 def growth_row(moves: int) -> str:
-    import circuitc.api.compile
-
     text = centipede(moves)
-    before = peak_megabytes()
     game, reading = timed(lambda: circuitc.loads(text))
-    circuit, building = timed(lambda: circuitc.compile(game, encoding="sorting", stage="pure"))
-    return (
-        f"| {moves:,} | {circuit.gates:,} | {reading:.2f} | {building:.2f} | {peak_megabytes() - before:,} |"
-    )
+    gates, building = timed(lambda: lowered_gates(game, "sorting"))
+    return f"| {moves:,} | {gates:,} | {reading:.2f} | {building:.2f} | {peak_megabytes():,} |"
 
 
 def main() -> None:
@@ -80,7 +82,7 @@ def main() -> None:
         for ranks in (3, 5, 13):
             for encoding in ("pairwise", "sorting"):
                 print(pool.apply(leduc_row, (ranks, encoding)), flush=True)
-        print("\n| moves deep | gates | read, s | compile and lower, s | added MB |\n" + "|---" * 5 + "|")
+        print("\n| moves deep | gates | read, s | compile and lower, s | peak MB |\n" + "|---" * 5 + "|")
         for moves in (200, 2_000, 20_000):
             print(pool.apply(growth_row, (moves,)), flush=True)
 
