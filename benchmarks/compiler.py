@@ -5,33 +5,17 @@ the least of three runs.
 """
 
 import multiprocessing
-import resource
-import time
-from collections.abc import Callable
-from typing import TypeVar
 
 import circuitc
+from benchmarks.measure import peak_megabytes, timed
 from circuitc.formats.efg import write_efg
 from circuitc.resources import shipped
 
-Result = TypeVar("Result")
-
-
-def timed(work: Callable[[], Result]) -> tuple[Result, float]:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return result, min(times)
+RUNS = 3
 
 
 def lowered_gates(game: circuitc.Game, encoding: str) -> int:
     return circuitc.compile(game, encoding=encoding, stage="pure").gates
-
-
-def peak_megabytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
 
 
 def append_gates(count: int) -> None:
@@ -42,15 +26,15 @@ def append_gates(count: int) -> None:
 
 
 def leduc_row(ranks: int, encoding: str) -> str:
-    game, reading = timed(lambda: circuitc.load(shipped("examples") / "leduc.game", ranks=ranks))
+    game, reading = timed(lambda: circuitc.load(shipped("examples") / "leduc.game", ranks=ranks), RUNS)
     sequences = 1 + sum(len(infoset.actions) for infoset in game.infosets[0])
     start = f"| `leduc {ranks}` | {sequences:,} | {encoding} |"
     try:
-        gates, building = timed(lambda: lowered_gates(game, encoding))
+        gates, building = timed(lambda: lowered_gates(game, encoding), RUNS)
     except circuitc.LimitError as error:
         return f"{start} refused: {error.message} |"
     memory = peak_megabytes()
-    _, looping = timed(lambda: append_gates(gates))
+    _, looping = timed(lambda: append_gates(gates), RUNS)
     return (
         f"{start} {gates:,} | {reading:.2f} | {building:.2f} | {1e9 * building / gates:,.0f} "
         f"| {looping:.2f} | {memory:,} |"
@@ -70,8 +54,8 @@ def centipede(moves: int) -> str:
 
 def growth_row(moves: int) -> str:
     text = centipede(moves)
-    game, reading = timed(lambda: circuitc.loads(text))
-    gates, building = timed(lambda: lowered_gates(game, "sorting"))
+    game, reading = timed(lambda: circuitc.loads(text), RUNS)
+    gates, building = timed(lambda: lowered_gates(game, "sorting"), RUNS)
     return f"| {moves:,} | {gates:,} | {reading:.2f} | {building:.2f} | {peak_megabytes():,} |"
 
 

@@ -14,8 +14,8 @@ from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 import circuitc
-from benchmarks.compiler import timed
 from benchmarks.families import named
+from benchmarks.measure import timed
 
 LOGIT_SECONDS = 60
 

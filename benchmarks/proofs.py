@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import circuitc
-from benchmarks.compiler import timed
+from benchmarks.measure import timed
 from circuitc.resources import shipped
 
 ENCODINGS = ("pairwise", "sorting")

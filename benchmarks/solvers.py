@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import circuitc
-from benchmarks.compiler import peak_megabytes, timed
 from benchmarks.families import FAMILIES, named
+from benchmarks.measure import peak_megabytes, timed
 
 PLOT = Path(__file__).parents[1] / "docs" / "solving-speed.svg"
 

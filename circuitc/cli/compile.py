@@ -29,7 +29,7 @@ def compile(
     from circuitc.circuits.analysis import analyse
     from circuitc.formats.circuit_json import write_circuit
     from circuitc.formats.circuit_text import write_text
-    from circuitc.formats.documents import heading, stream
+    from circuitc.formats.documents import heading
 
     protect_inputs(output, game)
     source = load_with(game, options.assignments(defines))
@@ -39,9 +39,5 @@ def compile(
         emit_facts(
             heading("circuitc-stats") | {"stage": stage} | sizes | asdict(analyse(circuit)), json, output
         )
-    elif not json:
-        emit(write_text(circuit), output)
-    elif circuit.clf_gates:
-        emit(stream(heading("circuitc-circuit-text") | {"text": "".join(write_text(circuit))}), output)
     else:
-        emit(write_circuit(circuit), output)
+        emit(write_circuit(circuit) if json else write_text(circuit), output)

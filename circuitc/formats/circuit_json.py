@@ -1,20 +1,23 @@
-"""The `circuitc-circuit` document: a pure circuit that maps the unit cube into itself."""
+"""Circuits in JSON: a pure one gate by gate, and one with CLF gates as its text in a field."""
 
 from collections.abc import Iterator
 
 from circuitc.algebra.rationals import spell
 from circuitc.circuits.circuit import Circuit, Op
-from circuitc.circuits.evaluation import ARITHMETIC, require_pure
+from circuitc.circuits.evaluation import ARITHMETIC
 from circuitc.errors import Source
-from circuitc.formats.documents import Rows, Value, heading, read_document, stream
+from circuitc.formats.circuit_text import read_text, write_text
+from circuitc.formats.documents import Rows, heading, read_json, stream
 from circuitc.formats.wiring import Wiring
 
 FORMAT = "circuitc-circuit"
+_TEXT_FORMAT = "circuitc-circuit-text"
 _OPERATIONS = {op.name.lower(): op for op in ARITHMETIC}
 
 
 def write_circuit(circuit: Circuit, **metadata: object) -> Iterator[str]:
-    require_pure(circuit)
+    if circuit.clf_gates:
+        return stream({**heading(_TEXT_FORMAT), **metadata, "text": "".join(write_text(circuit))})
     names = {int(op): name for name, op in _OPERATIONS.items()}
     gates = (
         f'["{names[op]}", {left}, {right}]'
@@ -27,10 +30,11 @@ def write_circuit(circuit: Circuit, **metadata: object) -> Iterator[str]:
 
 
 def read_circuit(source: Source) -> Circuit:
-    return circuit_from(read_document(source, FORMAT))
-
-
-def circuit_from(document: Value) -> Circuit:
+    document = read_json(source)
+    if document["format"].text() == _TEXT_FORMAT:
+        document.require_format(_TEXT_FORMAT)
+        return read_text(Source(f"{source.name}, field text", document["text"].text()))
+    document.require_format(FORMAT)
     wiring = Wiring()
     for op, field in ((Op.PARAMETER, "parameters"), (Op.INPUT, "inputs")):
         for name in document[field].texts():

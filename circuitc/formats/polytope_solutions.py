@@ -4,18 +4,15 @@ from typing import Any
 
 from circuitc.algebra.rationals import spell
 from circuitc.certificates.polytope import PlayerPoint, PolytopeSolution
-from circuitc.formats.documents import Value, heading
-from circuitc.formats.solutions import solution_document, solution_from
+from circuitc.formats.documents import Value
+from circuitc.formats.solutions import preamble, solution_document, solution_from
 
 FORMAT = "circuitc-polytope-solution"
 
 
 def polytope_solution_document(solution: PolytopeSolution) -> dict[str, Any]:
     return {
-        **heading(FORMAT),
-        "concept": solution.concept,
-        "exact": solution.exact,
-        **({"method": solution.method} if solution.method else {}),
+        **preamble(FORMAT, solution.concept, solution.exact, solution.method),
         "players": [
             {
                 "name": player.name,

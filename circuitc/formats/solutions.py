@@ -10,21 +10,22 @@ from circuitc.certificates.leximin import LeximinCertificate
 from circuitc.certificates.numeric import NumericCertificate
 from circuitc.certificates.solution import Certificate, InfosetStrategy, PlayerStrategy, Solution
 from circuitc.certificates.symbolic import SymbolicCertificate
-from circuitc.errors import Source
-from circuitc.formats.documents import Value, heading, read_document, sparse_document
+from circuitc.formats.documents import Value, heading, sparse_document
 from circuitc.limits import require
 
 FORMAT = "circuitc-solution"
 Fields = dict[str, Any]
 
 
+def preamble(name: str, concept: str, exact: bool, method: str) -> Fields:
+    """The fields that every kind of solution starts with."""
+    return heading(name) | {"concept": concept, "exact": exact} | ({"method": method} if method else {})
+
+
 def solution_document(solution: Solution) -> Fields:
     certificate = solution.certificate
     return {
-        **heading(FORMAT),
-        "concept": solution.concept,
-        "exact": solution.exact,
-        **({"method": solution.method} if solution.method else {}),
+        **preamble(FORMAT, solution.concept, solution.exact, solution.method),
         "players": [
             {
                 "name": player.name,
@@ -36,10 +37,6 @@ def solution_document(solution: Solution) -> Fields:
         "certificate": {"kind": certificate.kind, **_CERTIFICATES[certificate.kind].write(certificate)},
         **({"limit": solution_document(solution.limit)} if solution.limit else {}),
     }
-
-
-def read_solution(source: Source) -> Solution:
-    return solution_from(read_document(source, FORMAT))
 
 
 def read_players(document: Value) -> tuple[PlayerStrategy, ...]:

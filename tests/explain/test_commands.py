@@ -152,8 +152,8 @@ def test_tikz_compiles(tmp_path):
         game, to="tikz", solution=circuitc.solve(game)
     )
     document = r"\documentclass{article}\usepackage{tikz}\begin{document}%s\input{circuit}\end{document}"
-    (tmp_path / "paper.tex").write_text(document % trees, "utf-8")
+    (tmp_path / "article.tex").write_text(document % trees, "utf-8")
     done = subprocess.run(
-        ["pdflatex", "-interaction=nonstopmode", "paper"], cwd=tmp_path, capture_output=True
+        ["pdflatex", "-interaction=nonstopmode", "article"], cwd=tmp_path, capture_output=True
     )
     assert done.returncode == 0, done.stdout[-2000:]

@@ -12,7 +12,7 @@ import circuitc as api
 from circuitc.errors import Source
 from circuitc.formats.circuit_text import write_text
 from circuitc.formats.lcps import read_end_of_line
-from circuitc.formats.solutions import read_solution
+from circuitc.formats.profiles import read_profile
 from circuitc.progress import deadline
 
 V1 = Path(__file__).parent.parent / "samples" / "v1"
@@ -64,7 +64,7 @@ def use_circuit(text):
 
 
 def use_solution(text):
-    api.verify(sample("tree.efg"), read_solution(Source("fuzz", text)))
+    api.verify(sample("tree.efg"), read_profile(Source("fuzz", text)))
 
 
 def use_line(text):

@@ -31,6 +31,15 @@ def test_circuits():
     assert api.decode(api.load(V1 / "ppad.json"), V1 / "fixed-point.json", "ppad").values == (F(1, 10),) * 2
 
 
+def test_a_circuit_with_clf_gates_in_json():
+    assert circuitc("compile", V1 / "circuit-text.json").out == circuitc("compile", V1 / "circuit.txt").out
+
+
+def test_a_polytope_solution():
+    solution = api.load_solution(V1 / "solution-polytope.json")
+    assert api.verify(api.load(V1 / "language-polytope.game"), solution)
+
+
 def test_walks():
     walked = json.loads((V1 / "walk.json").read_text())
     assert circuitc("walk", V1 / "end-of-line.json", "--json").json.items() >= walked.items()

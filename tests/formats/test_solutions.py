@@ -12,7 +12,8 @@ from circuitc.certificates.leximin import LeximinCertificate
 from circuitc.certificates.numeric import NumericCertificate
 from circuitc.errors import InputError, LimitError, Source
 from circuitc.formats.documents import Rows, dumps, read_json
-from circuitc.formats.solutions import read_solution, solution_document
+from circuitc.formats.profiles import read_profile
+from circuitc.formats.solutions import solution_document
 
 MINIMAL = """{"format": "circuitc-solution", "version": 1, "concept": "proper", "exact": true,
  "players": [{"name": "A", "payoff": "-1/2",
@@ -21,7 +22,7 @@ MINIMAL = """{"format": "circuitc-solution", "version": 1, "concept": "proper", 
 
 
 def read(text):
-    return read_solution(Source("s.json", text))
+    return read_profile(Source("s.json", text))
 
 
 def test_the_minimal_document_is_read_and_written_with_no_more_fields():
