@@ -1,5 +1,6 @@
 """The `circuitc` program: its commands, and how each way of failing ends."""
 
+import gc
 import os
 import signal
 import sys
@@ -85,7 +86,10 @@ def main() -> None:
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Nearly all that a command allocates lives to its end, so collecting cycles often, or at exit, is waste.
+    gc.set_threshold(100_000)
     status = run()
+    gc.freeze()
     try:
         sys.stdout.flush()
     except (OSError, AttributeError):
