@@ -12,15 +12,28 @@ Watcher = Callable[[str, int, int | None], None]
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_exit_status: ContextVar[int | None] = ContextVar("exit_status", default=None)
 
 
 def tick(stage: str, done: int = 0, total: int | None = None) -> None:
     """Report `done` units of `stage`, such as "pivots". Long loops call this many times a second."""
+    leave_if_told()
     if watcher := _watcher.get():
         watcher(stage, done, total)
     if seconds_left() <= 0:
         reached = f"{done:,}" if total is None else f"{done:,} of {total:,}"
         raise LimitError(f"timed out ({stage}: {reached})", hint="allow more time with --timeout")
+
+
+def leave(status: int) -> None:
+    """Unwind the program. A finaliser or an import may swallow that, so each tick does it again."""
+    _exit_status.set(status)
+    leave_if_told()
+
+
+def leave_if_told() -> None:
+    if (status := _exit_status.get()) is not None:
+        raise SystemExit(status)
 
 
 def seconds_left() -> float:

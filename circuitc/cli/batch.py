@@ -9,7 +9,7 @@ from typing import Any
 from circuitc.cli.failures import as_error
 from circuitc.errors import CircuitcError, LimitError
 from circuitc.limits import LIMITS, limit, limited
-from circuitc.progress import tick, watched
+from circuitc.progress import leave, tick, watched
 
 Document = dict[str, Any]
 Work = Callable[[str], Document]
@@ -54,8 +54,15 @@ def _attempt(work: Work, file: str) -> Document | CircuitcError:
 
 def _serve(work: Work, file: str, bounds: dict[str, int], sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
-    with limited(**bounds), watched(lambda *_: None):
+    with limited(**bounds), watched(_leave_if_orphaned):
         sender.send(_attempt(work, file))
+
+
+def _leave_if_orphaned(*_: object) -> None:
+    """The parent may be killed outright, or interrupted before it has noted this worker."""
+    parent = multiprocessing.parent_process()
+    if parent and not parent.is_alive():
+        leave(1)
 
 
 def _collect(receiver: Any, worker: multiprocessing.Process) -> Document | CircuitcError:

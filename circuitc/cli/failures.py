@@ -3,6 +3,7 @@
 import os
 
 from circuitc.errors import CircuitcError, InputError, LimitError
+from circuitc.progress import leave_if_told
 
 
 class InternalError(CircuitcError):
@@ -12,6 +13,7 @@ class InternalError(CircuitcError):
 
 
 def as_error(failure: Exception) -> CircuitcError:
+    leave_if_told()  # An interrupt may come out of a library as any other exception.
     if isinstance(failure, CircuitcError):
         return failure
     if os.environ.get("CIRCUITC_TRACEBACK"):

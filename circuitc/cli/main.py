@@ -17,6 +17,7 @@ from circuitc.cli.failures import as_error
 from circuitc.cli.terminal import progress_bar, say
 from circuitc.errors import Note
 from circuitc.formats.files import sparing_inputs
+from circuitc.progress import leave
 
 COMMANDS = [
     *("info", "compile", "export", "solve", "decode", "verify", "check", "walk"),
@@ -72,8 +73,6 @@ def run(arguments: Sequence[str] | None = None) -> int:
             _parser()(arguments, prog_name="circuitc")
     except SystemExit as leaving:
         return int(leaving.code or 0)
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
     except Exception as failure:
         error = as_error(failure)
         say("error", error)
@@ -81,11 +80,18 @@ def run(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _interrupted(number: int, _: object) -> None:
+    sys.unraisablehook = lambda _: None  # A finaliser that this lands in would print a traceback.
+    leave(128 + number)
+
+
 def main() -> None:
     # As for any Unix filter, a closed pipe ends the program quietly; a kill cleans up as Ctrl-C does.
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _interrupted)
     # Nearly all that a command allocates lives to its end, so collecting cycles often, or at exit, is waste.
     gc.set_threshold(100_000)
     status = run()

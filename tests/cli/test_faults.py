@@ -7,12 +7,15 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from contextvars import copy_context
 from pathlib import Path
 
 import pytest
 
 from circuitc.cli.batch import each_result
 from circuitc.errors import LimitError
+from circuitc.progress import leave, tick
 from tests.commands import EXAMPLES, circuitc
 
 PENNIES, LEDUC = EXAMPLES / "christmas_pennies.game", EXAMPLES / "leduc.game"
@@ -25,7 +28,10 @@ def start(*arguments, **options):
 
 
 def finish(process):
-    out, err = process.communicate(timeout=120)
+    try:
+        out, err = process.communicate(timeout=120)
+    finally:
+        process.kill()
     assert b"Traceback" not in (err or b"")
     return process.returncode, out, err
 
@@ -69,9 +75,26 @@ def test_an_interrupt_leaves_the_old_file_and_no_other(number, jobs, tmp_path):
         time.sleep(0.01)
     time.sleep(0.3)
     process.send_signal(number)
-    # Interrupted inside an import, Python cleans up and then ends by the signal, which a shell shows as 130.
-    assert finish(process)[0] in (128 + number, -signal.SIGINT)
+    assert finish(process)[0] == 128 + number
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("answers", "old")]
+
+
+def test_an_interrupt_that_is_swallowed_comes_again():
+    def work():
+        with suppress(SystemExit):
+            leave(130)
+        tick("pivots")
+
+    with pytest.raises(SystemExit, match="130"):
+        copy_context().run(work)
+
+
+def test_workers_do_not_outlive_a_killed_parent():
+    slow = ["--method", "circuit", "--encoding", "sorting", "--jobs", 3]
+    process = start("solve", PENNIES, LEDUC, LEDUC, *slow, env=os.environ | {"PYTHONUNBUFFERED": "1"})
+    process.stdout.readline()
+    process.kill()
+    assert finish(process)[0] == -signal.SIGKILL  # The pipes close only when the last worker has gone.
 
 
 def die_on_b(file):
