@@ -22,11 +22,7 @@ class Appraisal:
 
     @property
     def regrets(self) -> list[Polynomial]:
-        regrets = [Polynomial()]
-        for parent, actions in self.treeplex.infosets:
-            ceiling = regrets[parent] + max(self.values[action] for action in actions)
-            regrets.extend(ceiling - self.values[action] for action in actions)
-        return regrets
+        return self.treeplex.regrets_from(self.values)
 
     def mistakes(self, tolerance: mpq) -> list[tuple[int, Polynomial]]:
         """The actions worse than a sibling by more than `tolerance`, with their regrets, the least first."""

@@ -17,12 +17,11 @@ import heapq
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from gmpy2 import mpq
 
 from circuitc.algebra.rationals import ONE, ZERO
-from circuitc.certificates.solution import Behaviour, Certificate, check_plans
+from circuitc.certificates.solution import Behaviour, Certificate, check_plans, common_mistake
 from circuitc.errors import NotVerifiedError
 from circuitc.games.concepts import NASH, PERFECT, PROPER, Concept, Trembles
 from circuitc.games.sequence_form import SequenceForm, Tensor
@@ -137,13 +136,9 @@ def _check_order(form: SequenceForm, player: int, stages: Iterable[Stage], regre
     for sequence in range(len(regrets)):
         if sequence not in first:
             raise NotVerifiedError(f"{form.names[player][sequence]} appears in no stage")
-    rising = sorted(first, key=lambda sequence: (regrets[sequence], first[sequence]))
-    for better, worse in pairwise(rising):
-        if regrets[worse] > regrets[better] and first[worse] <= first[better]:
-            names = form.names[player]
-            raise NotVerifiedError(
-                f"not shown proper: {names[worse]} is worse than {names[better]}, but is in no later stage"
-            )
+    if violation := common_mistake(regrets, [first[sequence] for sequence in range(len(regrets))]):
+        worse, better = (form.names[player][sequence] for sequence in violation)
+        raise NotVerifiedError(f"not shown proper: {worse} is worse than {better}, but is in no later stage")
 
 
 def _best_actions(

@@ -105,9 +105,4 @@ def _short(value: Fraction) -> str:
 def _agent_regrets(treeplex: Treeplex, plan: Sequence[mpq], utility: Sequence[mpq]) -> list[mpq]:
     """Regrets that value each action by how the player really goes on, mistakes included."""
     earned = treeplex.subtree_sums([mass * payoff for mass, payoff in zip(plan, utility)])
-    regrets = [ZERO]
-    for parent, actions in treeplex.infosets:
-        values = [earned[action] / plan[action] for action in actions]
-        ceiling = regrets[parent] + max(values)
-        regrets.extend(ceiling - value for value in values)
-    return regrets
+    return treeplex.regrets_from([total / mass for total, mass in zip(earned, plan)])

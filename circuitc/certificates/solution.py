@@ -117,3 +117,11 @@ def check_plans(form: SequenceForm, plans: Sequence[Sequence[Number]], fully_mix
         for infoset, (parent, actions) in enumerate(treeplex.infosets):
             if sum((plan[action] for action in actions), -plan[parent]):
                 raise NotVerifiedError(f"the flow equation fails at {form.game.describe(player, infoset)}")
+
+
+def common_mistake(regrets: Sequence[Number], orders: Sequence[int]) -> tuple[int, int] | None:
+    """Two sequences of which the first has the greater regret, yet vanishes to no higher order."""
+    # In this order, the commonest of each regret follows the rarest of the regret before.
+    rising = sorted(range(len(regrets)), key=lambda sequence: (regrets[sequence], orders[sequence]))
+    pairs = zip(rising[1:], rising)
+    return next(((s, t) for s, t in pairs if regrets[s] > regrets[t] and orders[s] <= orders[t]), None)

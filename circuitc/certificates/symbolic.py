@@ -14,7 +14,7 @@ from gmpy2 import mpq
 
 from circuitc.algebra.polynomials import Polynomial, limit_of_ratio
 from circuitc.algebra.rationals import Number
-from circuitc.certificates.solution import Behaviour, Certificate, check_plans
+from circuitc.certificates.solution import Behaviour, Certificate, check_plans, common_mistake
 from circuitc.errors import NotVerifiedError
 from circuitc.games.concepts import Concept, Trembles, every_pair
 from circuitc.games.sequence_form import SequenceForm
@@ -35,7 +35,7 @@ class SymbolicCertificate(Certificate):
             elif concept.trembles is Trembles.EVERYONE:
                 violation = _agent_mistake(treeplex, plan, form.utility(player, self.plans))
             else:
-                violation = _common_mistake(concept.pairs(treeplex), plan, form.regrets(player, self.plans))
+                violation = _mistake_among(concept.pairs(treeplex), plan, form.regrets(player, self.plans))
             if violation:
                 worse, better = (form.names[player][sequence] for sequence in violation)
                 better = "a best reply" if violation[1] == ROOT else better
@@ -72,15 +72,13 @@ def ranks(values: Sequence[Number]) -> list[int]:
     return rank
 
 
-def _common_mistake(
+def _mistake_among(
     pairs: Iterable[tuple[int, int]], plan: Sequence[Polynomial], regrets: Sequence[Polynomial]
 ) -> tuple[int, int] | None:
     """One of the pairs whose first sequence has the greater regret, yet is no rarer."""
     rank, order = ranks(regrets), [mass.order for mass in plan]
     if isinstance(pairs, every_pair):
-        # In this order, the commonest of each regret follows the rarest of the regret before.
-        rising = sorted(range(len(plan)), key=lambda sequence: (rank[sequence], order[sequence]))
-        pairs = zip(rising[1:], rising)
+        return common_mistake(rank, order)
     return next(((s, t) for s, t in pairs if rank[s] > rank[t] and order[s] <= order[t]), None)
 
 

@@ -70,11 +70,16 @@ class Treeplex:
 
     def regrets(self, utility: Sequence[Number]) -> list[Number]:
         """For each sequence, what the best strategy through it loses against the best of all."""
-        sequence_values, infoset_values = self.values(utility)
-        regrets = [utility[ROOT] * 0]
-        for (parent, actions), best in zip(self.infosets, infoset_values):
-            ceiling = regrets[parent] + best
-            regrets.extend(ceiling - sequence_values[action] for action in actions)
+        return self.regrets_from(*self.values(utility))
+
+    def regrets_from(self, values: Sequence[Number], best: Sequence[Number] | None = None) -> list[Number]:
+        """The regrets when actions are worth `values`. `best` holds each set's greatest, if known."""
+        if best is None:
+            best = [max(values[actions.start : actions.stop]) for actions in self.actions]
+        regrets = [values[ROOT] * 0]
+        for (parent, actions), most in zip(self.infosets, best):
+            ceiling = regrets[parent] + most
+            regrets.extend(ceiling - values[action] for action in actions)
         return regrets
 
     def realization_plan(self, behaviour: Sequence[Sequence[mpq]]) -> list[mpq]:
